@@ -6,7 +6,7 @@ const FOLDERS = ['{packages,examples}/*/test/**', 'bench/**', 'test', 'test/docs
 export const testsEndingIn = (suffix) => ({
   include: FOLDERS.map((folder) => `${folder}/*${suffix}.{ts,js,mjs}`),
   // Node loads the built packages itself, exactly as it does for a user.
-  server: { deps: { external: [/\/(packages|examples)\/[^/]+\/dist\//] } },
+  server: { deps: { external: [/\/(packages|examples)\/[^/]+\/(dist|build)\//] } },
   setupFiles: ['test/support/setup.ts'],
   // Many tests wrap a table with no probe, and each would print this warning.
   execArgv: ['--disable-warning=RIFFLE_ASSUMED_SCHEME'],

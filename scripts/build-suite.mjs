@@ -13,10 +13,11 @@ const listing = execSync('npm pack -w packages --dry-run --json --foreground-scr
   maxBuffer: 2 ** 26,
 })
 for (const { name, files } of Object.values(JSON.parse(listing))) {
+  if (readJson(`node_modules/${name}/package.json`).private) continue
   for (const { path } of files) cpSync(`node_modules/${name}/${path}`, `dist/node_modules/${name}/${path}`)
 }
 
-for (const [entry, specifier] of Object.entries(readJson('entries/entries.json'))) {
+for (const [entry, specifier] of Object.entries(readJson('scripts/entries/entries.json'))) {
   const lines = [`export * from '${specifier}'\n`]
   if ('default' in (await import(specifier))) lines.push(`export { default } from '${specifier}'\n`)
   for (const extension of ['mjs', 'd.mts', 'd.cts'])

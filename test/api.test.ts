@@ -10,8 +10,10 @@ const distOf = (folder) => join(ROOT, 'packages', folder, 'dist')
 const readDeclarations = (folder, file) => withoutComments(readFileSync(join(distOf(folder), file), 'utf8'))
 
 function declarationsOf(folder, within = /^/) {
+  // Every package has a copy of the shared types. Those that are public belong to riffle-core.
+  const skipped = folder === 'riffle-core' ? /^(esm|cli)\b/ : /^(esm|cli|shared)\b/
   return readdirSync(distOf(folder), { recursive: true })
-    .filter((file) => file.endsWith('.d.ts') && within.test(file) && !/^(esm|cli)\b/.test(file))
+    .filter((file) => file.endsWith('.d.ts') && within.test(file) && !skipped.test(file))
     .flatMap((file) => readDeclarations(folder, file).split(/^(?=[a-z])/m))
     .map((text) => ({
       text: text.replace(/^(export )?(declare )?/, ''),

@@ -20,7 +20,7 @@ test('riffle-suite has the dependencies, peers and entry points of the packages 
   expect(SUITE.peerDependencies).toEqual(merged('peerDependencies'))
   expect(Object.keys(SUITE.peerDependenciesMeta).sort()).toEqual(Object.keys(SUITE.peerDependencies).sort())
 
-  const entries = readJson('entries/entries.json')
+  const entries = readJson('scripts/entries/entries.json')
   const publicEntries = PACKAGES.flatMap(({ name, exports }) =>
     Object.keys(exports).map((path) => name + path.slice(1)),
   ).filter((entry) => !/\/(internal|package\.json)$/.test(entry))

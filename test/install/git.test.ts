@@ -11,7 +11,10 @@ import { expectAdapters, expectFlow, expectReadmeApp, expectSharedEntries, PROGR
 import { expectTypes, KYSELY_APP, RESOLUTIONS } from './types.js'
 
 const ENTRIES = new Map(
-  Object.entries(readJson('entries/entries.json')).map(([entry, name]) => [name, `riffle-suite/${entry}`]),
+  Object.entries(readJson('scripts/entries/entries.json')).map(([entry, name]) => [
+    name,
+    `riffle-suite/${entry}`,
+  ]),
 )
 
 /** An app that imports from riffle-suite wherever the manual names a package. */

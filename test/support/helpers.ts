@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import { inspect } from 'node:util'
 import { createHasher, RiffleError } from 'riffle-core'
+import { RiffleError as UnbundledError } from 'riffle-shared'
 import { expect, onTestFinished } from 'vitest'
 
 export const KEY_A = new Uint8Array(32).fill(0xa1)
@@ -19,7 +20,8 @@ export async function expectCode(call, code) {
     (value) => ({ value }),
     (error) => error,
   )
-  expect(outcome).toBeInstanceOf(RiffleError)
+  // A module that a test imports from build/ is not bundled, and throws riffle-shared's own class.
+  if (!(outcome instanceof UnbundledError)) expect(outcome).toBeInstanceOf(RiffleError)
   expect(outcome.code).toBe(`ERR_RIFFLE_${code}`)
   return outcome
 }

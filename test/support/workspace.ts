@@ -8,6 +8,6 @@ const manifestsIn = (parent) =>
   readdirSync(join(ROOT, parent)).map((folder) => readJson(parent, folder, 'package.json'))
 
 export const SUITE = readJson('package.json')
-export const PACKAGES = manifestsIn('packages')
+export const PACKAGES = manifestsIn('packages').filter((manifest) => !manifest.private)
 export const EXAMPLES = manifestsIn('examples')
-export const OUR_NAMES = [SUITE, ...PACKAGES, ...EXAMPLES].map(({ name }) => name)
+export const OUR_NAMES = [SUITE, ...manifestsIn('packages'), ...EXAMPLES].map(({ name }) => name)

@@ -1,4 +1,4 @@
-import { invalidArgument } from 'riffle-core/internal'
+import { invalidArgument } from 'riffle-shared'
 import type { RiffleCredentialsOptions } from './types.js'
 
 const HEADER_NAME = /^[\w-]+$/

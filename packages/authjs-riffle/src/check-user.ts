@@ -1,4 +1,4 @@
-import { invalidArgument } from 'riffle-core/internal'
+import { invalidArgument } from 'riffle-shared'
 import type { Profile, SignIn, Users, WithTextId } from './types.js'
 
 /** The user whose password this is, if any. */

@@ -1,5 +1,5 @@
 import { checkCredentials } from 'riffle-core'
-import { checkOptions, checkTypes, hasMethods, invalidArgument } from 'riffle-core/internal'
+import { checkOptions, checkTypes, hasMethods, invalidArgument } from 'riffle-shared'
 import { addressReader } from './address.js'
 import { checkUser, withTextId } from './check-user.js'
 import { defaultThrottle } from './default-throttle.js'

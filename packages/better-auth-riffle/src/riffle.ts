@@ -1,5 +1,5 @@
 import type { Passwords } from 'riffle-core'
-import { hasMethods, invalidArgument } from 'riffle-core/internal'
+import { hasMethods, invalidArgument } from 'riffle-shared'
 import type { AuthContext, HookContext, PasswordFunctions } from './context.js'
 import { SIGN_IN_PATHS, signInFunctions } from './sign-in.js'
 import { type TypedPasswords, typedPasswords } from './typed-passwords.js'

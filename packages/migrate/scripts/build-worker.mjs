@@ -2,7 +2,7 @@
 import { rmSync, writeFileSync } from 'node:fs'
 import { build } from 'esbuild'
 
-const FOLDER = 'dist/functions/loops'
+const FOLDER = 'build/hashes/loops'
 const { outputFiles } = await build({
   entryPoints: [`${FOLDER}/worker.js`],
   bundle: true,

@@ -9,9 +9,9 @@ import {
   signalOf,
   toBase64,
   typedBytes,
-} from 'riffle-core/internal'
-import { type Argon2Params, argon2Family, parseArgon2 } from './functions/argon2.js'
-import { ceilingsOf } from './functions/limits.js'
+} from 'riffle-shared'
+import { type Argon2Params, argon2Family, parseArgon2 } from './hashes/argon2.js'
+import { ceilingsOf } from './hashes/limits.js'
 
 export interface Argon2idOptions {
   /** Default: 19,456, which with two passes is OWASP's setting. */

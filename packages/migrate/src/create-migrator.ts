@@ -1,19 +1,13 @@
 import { createAuthenticator, type LoginOptions } from 'riffle-core'
-import {
-  checkOptions,
-  DEFAULT_MAX_FLOOR_MS,
-  invalidArgument,
-  LOGIN_OPTIONS,
-  Records,
-} from 'riffle-core/internal'
+import { DEFAULT_MAX_FLOOR_MS, LOGIN_OPTIONS, Records } from 'riffle-core/internal'
+import { checkOptions, invalidArgument } from 'riffle-shared'
+import { appStore } from './jobs/app-store.js'
 import { audit } from './jobs/audit.js'
-import type { JobContext } from './jobs/context.js'
-import { CONTEXT_OF_MIGRATOR } from './jobs/context-of-migrator.js'
+import { CONTEXT_OF_MIGRATOR, type JobContext } from './jobs/context.js'
 import { rotatePepper } from './jobs/rotate-pepper.js'
 import { wrap } from './jobs/wrap.js'
 import { completeSchemes } from './schemes.js'
-import { appStore } from './store/app-store.js'
-import { TABLE_OPTIONS, type TableOptions, tableStore } from './store/table-store.js'
+import { TABLE_OPTIONS, type TableOptions, tableStore } from './sql/table-store.js'
 import type {
   ColumnOf,
   IdOf,

@@ -1,5 +1,6 @@
 import type { LoginOptions, Passwords } from 'riffle-core'
-import { checkOptions, createPasswords as createCorePasswords, LOGIN_OPTIONS } from 'riffle-core/internal'
+import { createPasswords as createCorePasswords, LOGIN_OPTIONS } from 'riffle-core/internal'
+import { checkOptions } from 'riffle-shared'
 import { completeSchemes } from './schemes.js'
 
 /**

@@ -1,27 +1,23 @@
 import type { LegacyParams, LegacyScheme } from 'riffle-core'
-import {
-  checkChoice,
-  checkOptions,
-  invalidArgument,
-  type Legacy,
-  traitsOf,
-  withTraits,
-} from 'riffle-core/internal'
+import type { Legacy } from 'riffle-core/internal'
+import { checkChoice, checkOptions, invalidArgument, traitsOf, withTraits } from 'riffle-shared'
+import { hmac, messageDigest } from './custom/custom-digest.js'
+import { argon2, pbkdf2, scrypt } from './custom/custom-kdf.js'
+import { hexDigest } from './custom/hex-digest.js'
+import { pbkdf2Columns } from './custom/pbkdf2-columns.js'
 import { adonisBcrypt, adonisScrypt } from './formats/adonis.js'
-import { phcArgon2 } from './formats/argon2.js'
 import { aspnetIdentity } from './formats/aspnet-identity.js'
-import { atlassianPbkdf2 } from './formats/atlassian-pbkdf2.js'
+import { atlassianPbkdf2 } from './formats/atlassian.js'
 import { bcrypt, plainBcrypt } from './formats/bcrypt.js'
 import { betterAuth, lucia } from './formats/better-auth.js'
-import { hmac, messageDigest } from './formats/custom-digest.js'
-import { argon2, pbkdf2, scrypt } from './formats/custom-kdf.js'
-import { djangoArgon2 } from './formats/django-argon2.js'
-import { djangoBcrypt } from './formats/django-bcrypt.js'
-import { djangoBcryptSha256 } from './formats/django-bcrypt-sha256.js'
-import { djangoPbkdf2 } from './formats/django-pbkdf2.js'
-import { djangoScrypt } from './formats/django-scrypt.js'
-import { oryFirebase, supabaseFirebase } from './formats/firebase-imports.js'
-import { hexDigest } from './formats/hex-digest.js'
+import {
+  djangoArgon2,
+  djangoBcrypt,
+  djangoBcryptSha256,
+  djangoPbkdf2,
+  djangoScrypt,
+} from './formats/django.js'
+import { oryFirebase, supabaseFirebase } from './formats/firebase.js'
 import { keycloakArgon2, keycloakPbkdf2 } from './formats/keycloak.js'
 import { ldapArgon2, ldapBcrypt, ldapDigest, ldapPbkdf2 } from './formats/ldap.js'
 import { magento2 } from './formats/magento2.js'
@@ -29,25 +25,24 @@ import { mediawikiLayered, mediawikiMd5, mediawikiPbkdf2 } from './formats/media
 import { mysql41 } from './formats/mysql41.js'
 import { djangoDigest, npmPasswordHash, werkzeugHmac } from './formats/named-digest.js'
 import { oryPbkdf2, oryScrypt } from './formats/ory.js'
-import { passlibBcryptSha256 } from './formats/passlib-bcrypt-sha256.js'
-import { passlibPbkdf2 } from './formats/passlib-pbkdf2.js'
-import { passlibScrypt } from './formats/passlib-scrypt.js'
-import { payloadPbkdf2 } from './formats/payload-pbkdf2.js'
-import { pbkdf2Columns } from './formats/pbkdf2-columns.js'
-import { phcPbkdf2 } from './formats/phc-pbkdf2.js'
+import { passlibBcryptSha256, passlibPbkdf2, passlibScrypt } from './formats/passlib.js'
+import { payloadPbkdf2 } from './formats/payload.js'
+import { phcArgon2, phcPbkdf2 } from './formats/phc.js'
 import { drupal, phpass, phpbb } from './formats/phpass.js'
 import { scryptKdf } from './formats/scrypt-kdf.js'
-import { springArgon2 } from './formats/spring-argon2.js'
-import { springBcrypt } from './formats/spring-bcrypt.js'
-import { springDigest, springSha256 } from './formats/spring-digest.js'
-import { springPbkdf2 } from './formats/spring-pbkdf2.js'
-import { springScrypt } from './formats/spring-scrypt.js'
+import {
+  springArgon2,
+  springBcrypt,
+  springDigest,
+  springPbkdf2,
+  springScrypt,
+  springSha256,
+} from './formats/spring.js'
 import { apr1, md5Crypt, shaCrypt } from './formats/unix-crypt.js'
-import { werkzeugPbkdf2 } from './formats/werkzeug-pbkdf2.js'
-import { werkzeugScrypt } from './formats/werkzeug-scrypt.js'
+import { werkzeugPbkdf2, werkzeugScrypt } from './formats/werkzeug.js'
 import { wordpress } from './formats/wordpress.js'
-import type { Format } from './functions/family.js'
-import { ceilingsOf, type LegacyLimits } from './functions/limits.js'
+import type { Format } from './hashes/family.js'
+import { ceilingsOf, type LegacyLimits } from './hashes/limits.js'
 
 const HEX_DIGITS = '0123456789abcdefABCDEF'
 

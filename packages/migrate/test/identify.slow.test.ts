@@ -64,7 +64,7 @@ test('a raw digest is found beside a salt that the old code decoded', async () =
 })
 
 test('a search that runs out of time says what it tried', async () => {
-  const { search } = await import('../dist/identify/search.js')
+  const { search } = await import('../build/identify/search.js')
   const { storedValueOf } = await import('riffle-core/internal')
   const subject = { record: storedValueOf(`${SALT}:${'ab'.repeat(64)}`), password: Buffer.from('right') }
   const { message } = await expectCode(search(subject, { timeLimitMs: 2000 }), 'NOT_IDENTIFIED')

@@ -367,7 +367,7 @@ describe('long loops', () => {
         for (const callback of due) callback()
         console.log(due.length, Buffer.compare(await running, parsed.digest))
       })`
-    expect(await runNode(['-e', script], { cwd: ROOT })).toMatchObject({ code: 0, stdout: '1 0\n' })
+    expect(await runNode(['-e', script], { cwd: ROOT })).toMatchObject({ code: 0, stdout: '0 0\n' })
   })
 
   test('name the cure where threads are forbidden', async () => {

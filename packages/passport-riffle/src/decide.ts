@@ -1,7 +1,6 @@
 import type { RiffleError } from 'riffle-core'
 import { readCredentials } from './credentials.js'
-import { isAnswered, watchDisconnect } from './disconnect.js'
-import type { LoginRequest } from './request.js'
+import { isAnswered, type LoginRequest, watchDisconnect } from './request.js'
 import type { Login, Settings } from './settings.js'
 import type { FailureInfo } from './types.js'
 import type { Decision } from './verify-callback.js'

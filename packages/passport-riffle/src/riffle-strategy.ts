@@ -1,5 +1,5 @@
 import { RiffleError } from 'riffle-core'
-import { invalidArgument } from 'riffle-core/internal'
+import { invalidArgument } from 'riffle-shared'
 import { decide } from './decide.js'
 import type { LoginRequest } from './request.js'
 import { type Settings, settingsOf } from './settings.js'

@@ -1,5 +1,5 @@
-import { checkOptions, checkTypes, hasMethods, invalidArgument } from 'riffle-core/internal'
 import { createThrottle, type Throttle } from 'riffle-core/throttle'
+import { checkOptions, checkTypes, hasMethods, invalidArgument } from 'riffle-shared'
 import { type CredentialSource, parseFieldPath } from './credentials.js'
 import type { LoginRequest } from './request.js'
 import type { RiffleStrategyOptions, ThrottleOptions, Users } from './types.js'

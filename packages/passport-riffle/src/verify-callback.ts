@@ -1,7 +1,6 @@
 // passport-local's verify callback, under the type names that apps import from it.
 import { types } from 'node:util'
-import { isAnswered } from './disconnect.js'
-import type { LoginRequest } from './request.js'
+import { isAnswered, type LoginRequest } from './request.js'
 
 export interface IVerifyOptions {
   message: string

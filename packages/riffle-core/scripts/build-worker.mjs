@@ -32,7 +32,7 @@ const { error } = await asc.main(['kernel.ts', '--outFile', 'kernel.wasm', ...fl
 if (error) throw error
 
 const { outputFiles } = await build({
-  entryPoints: ['dist/pool/worker.js'],
+  entryPoints: ['build/pool/worker.js'],
   bundle: true,
   minify: true,
   platform: 'node',
@@ -41,7 +41,7 @@ const { outputFiles } = await build({
   write: false,
 })
 writeFileSync(
-  'dist/pool/worker-source.js',
+  'build/pool/worker-source.js',
   `export const workerSource = ${JSON.stringify(outputFiles[0].text)}\n`,
 )
-for (const bundled of ['worker.js', 'worker.d.ts']) rmSync(`dist/pool/${bundled}`)
+for (const bundled of ['worker.js', 'worker.d.ts']) rmSync(`build/pool/${bundled}`)

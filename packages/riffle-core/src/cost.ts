@@ -1,4 +1,4 @@
-import { checkInteger } from './arguments.js'
+import { checkInteger } from 'riffle-shared'
 
 export interface Cost {
   /** The graph is 2^garlic KiB wide. 4 to 20. */

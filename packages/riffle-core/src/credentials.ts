@@ -1,5 +1,4 @@
-import { hasCode } from './errors.js'
-import { checkPassword } from './password.js'
+import { checkPassword, hasCode } from 'riffle-shared'
 
 /** None of these depends on an account, so a client may see them. */
 export type CredentialsProblem =

@@ -2,7 +2,7 @@ import { calibrate } from 'riffle-core'
 import { workOf } from 'riffle-core/internal'
 import { expect, test } from 'vitest'
 import { expectCode } from '../../../test/support/helpers.js'
-import { findCost } from '../dist/hasher/calibrate.js'
+import { findCost } from '../build/hasher/calibrate.js'
 
 // A machine on which the default cost takes 100 ms.
 const measure = async (cost) => (100 * workOf(cost)) / workOf({ garlic: 13, depth: 1 })

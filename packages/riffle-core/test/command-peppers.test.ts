@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { expectCode, expectNoSecrets, range, seededBytes } from '../../../test/support/helpers.js'
-import { parsePeppers } from '../dist/cli/peppers.js'
+import { parsePeppers } from '../build/cli/peppers.js'
 
 const HEX = seededBytes('pepper', 32).toString('hex')
 

@@ -1,6 +1,6 @@
 import { beforeEach, expect, test } from 'vitest'
 import { range } from '../../../test/support/helpers.js'
-import { FailureFloor } from '../dist/login/failure-floor.js'
+import { FailureFloor } from '../build/login/failure-floor.js'
 
 let floor = null
 let now = 0

@@ -9,7 +9,7 @@ import {
   KEY_B,
   seededBytes,
 } from '../../../test/support/helpers.js'
-import { formatRecord, parseRecord } from '../dist/record/record.js'
+import { formatRecord, parseRecord } from '../build/record/record.js'
 import vectors from './fixtures/riffle-1.json'
 
 const [{ stored: RECORD, password: PASSWORD }] = vectors.records
@@ -226,7 +226,7 @@ describe('the parser', () => {
       try {
         outcome = formatRecord(parseRecord(text))
       } catch (error) {
-        outcome = error instanceof RiffleError ? text : error
+        outcome = error.name === 'RiffleError' ? text : error
       }
       expect(outcome).toBe(text)
     })

@@ -10,7 +10,7 @@ import {
 import { createThrottle } from 'riffle-core/throttle'
 import { describe, expect, test, vi } from 'vitest'
 import { deferred, expectCode, range } from '../../../test/support/helpers.js'
-import { MemoryCounts } from '../dist/throttle/memory-counts.js'
+import { MemoryCounts } from '../build/throttle/memory-counts.js'
 import {
   attemptsOn,
   limiterStore,

@@ -4,7 +4,7 @@ import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { cheapHasher, range, seededBytes } from '../../../test/support/helpers.js'
 import { ROOT } from '../../../test/support/processes.js'
-import { createNativeEngine, loadAddon } from '../../riffle-core/dist/kernel/native-engine.js'
+import { createNativeEngine, loadAddon } from '../../riffle-core/build/kernel/native-engine.js'
 import { inputs, runOn, testKernel } from '../../riffle-core/test/support/kernel-suite.js'
 import { binaryOf, HOST } from '../scripts/compilers.mjs'
 

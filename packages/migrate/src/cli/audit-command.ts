@@ -1,4 +1,4 @@
-import { toJson } from 'riffle-core/internal'
+import { toJson } from 'riffle-shared'
 import type { AuditReport } from '../jobs/audit.js'
 import { describeFix } from '../jobs/column-width.js'
 import { totalOf } from '../jobs/row-problems.js'

@@ -5,9 +5,9 @@ import { join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Dialect, MysqlPool, PostgresPool, SqliteDatabase } from 'kysely'
 import { RiffleError } from 'riffle-core'
-import { invalidArgument } from 'riffle-core/internal'
-import type { AnyDatabase } from '../store/dialect.js'
-import { driverCodeOf, isLocked, readFailure } from '../store/driver-errors.js'
+import { invalidArgument } from 'riffle-shared'
+import { driverCodeOf, isLocked, readFailure } from '../jobs/driver-errors.js'
+import type { AnyDatabase } from '../sql/dialect.js'
 
 type KyselyModule = typeof import('kysely')
 

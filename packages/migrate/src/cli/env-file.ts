@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { parseEnv } from 'node:util'
-import { invalidArgument, textEncodingOf } from 'riffle-core/internal'
+import { invalidArgument, textEncodingOf } from 'riffle-shared'
 
 /** As with Node's own flag, a variable that is already set wins. */
 export function loadEnvFile(path: string): void {

@@ -1,4 +1,4 @@
-import { escapeForTerminal, hasMethods, isBytes } from 'riffle-core/internal'
+import { escapeForTerminal, hasMethods, isBytes } from 'riffle-shared'
 import type { AssumedScheme } from '../jobs/assumed-schemes.js'
 import type { RowProblem } from '../jobs/row-problems.js'
 

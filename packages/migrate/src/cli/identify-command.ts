@@ -1,6 +1,6 @@
 import { clearLine, cursorTo } from 'node:readline'
 import type { Command } from 'commander'
-import { escapeForTerminal, hasCode, invalidArgument, readPasswords, toJson } from 'riffle-core/internal'
+import { escapeForTerminal, hasCode, invalidArgument, readPasswords, toJson } from 'riffle-shared'
 import type { Identification } from '../identify/candidate.js'
 import { type IdentifyOptions, identify, TIME_LIMIT_MS } from '../identify/identify.js'
 import type { IdentifyProgress } from '../identify/search.js'

@@ -1,12 +1,6 @@
-import {
-  escapeForTerminal,
-  formatCost,
-  invalidArgument,
-  parseInteger,
-  readPasswords,
-} from 'riffle-core/internal'
-import { refuseIfVerifyOnly } from '../jobs/context.js'
-import { contextOf } from '../jobs/context-of-migrator.js'
+import { formatCost } from 'riffle-core/internal'
+import { escapeForTerminal, invalidArgument, parseInteger, readPasswords } from 'riffle-shared'
+import { contextOf, refuseIfVerifyOnly } from '../jobs/context.js'
 import type { JobOptions } from '../jobs/rewrite.js'
 import type { RotationReport } from '../jobs/rotate-pepper.js'
 import type { WrapReport } from '../jobs/wrap.js'

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { hasMethods, invalidArgument } from 'riffle-core/internal'
+import { hasMethods, invalidArgument } from 'riffle-shared'
 import type { Migrator } from '../types.js'
 
 const TYPESCRIPT_HELP =

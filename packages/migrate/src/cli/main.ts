@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module'
 import { Command, CommanderError } from 'commander'
-import { describeError, toJson } from 'riffle-core/internal'
+import { describeError, toJson } from 'riffle-shared'
 import { ASSUMED_SCHEME_WARNING } from '../jobs/assumed-schemes.js'
 import { type AuditFlags, auditCommand } from './audit-command.js'
 import { print } from './format.js'

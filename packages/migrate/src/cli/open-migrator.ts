@@ -1,17 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { createHasher, RiffleError } from 'riffle-core'
-import {
-  hasherOptionsFromEnvironment,
-  invalidArgument,
-  parseInteger,
-  type RawValue,
-  traitsOf,
-} from 'riffle-core/internal'
+import { hasherOptionsFromEnvironment } from 'riffle-core/internal'
+import { invalidArgument, parseInteger, type RawValue, traitsOf } from 'riffle-shared'
 import { createMigrator } from '../create-migrator.js'
-import { contextOf } from '../jobs/context-of-migrator.js'
+import { contextOf } from '../jobs/context.js'
 import { findAccounts } from '../jobs/job-store.js'
-import type { Table } from '../store/table.js'
-import { openTable } from '../store/table-store.js'
+import type { Table } from '../sql/table.js'
+import { openTable } from '../sql/table-store.js'
 import type { Migrator } from '../types.js'
 import { connect, connectionFailure } from './connect.js'
 import { envFileHint, loadEnvFile } from './env-file.js'

@@ -3,7 +3,7 @@
 import { once } from 'node:events'
 import { createInterface } from 'node:readline'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { describeError, invalidArgument, toJson } from 'riffle-core/internal'
+import { describeError, invalidArgument, toJson } from 'riffle-shared'
 import type { JobOptions, JobReport } from '../jobs/rewrite.js'
 import { totalOf } from '../jobs/row-problems.js'
 import type { Shard } from '../jobs/shard.js'

@@ -1,7 +1,7 @@
-import { type BcryptParams, bcryptFamily } from '../functions/bcrypt.js'
-import type { Format } from '../functions/family.js'
-import { base64, fieldsOf, mayBeCut } from '../functions/fields.js'
-import { type ScryptParams, scryptFamily, scryptRecord } from '../functions/scrypt.js'
+import { type BcryptParams, bcryptFamily } from '../hashes/bcrypt.js'
+import type { Format } from '../hashes/family.js'
+import { base64, fieldsOf, mayBeCut } from '../hashes/fields.js'
+import { type ScryptParams, scryptFamily, scryptRecord } from '../hashes/scrypt.js'
 
 export const adonisScrypt: Format<ScryptParams> = (ceilings) => ({
   id: 'adonis-scrypt',

@@ -1,7 +1,7 @@
 import type { LegacyRecord } from 'riffle-core'
-import type { Format } from '../functions/family.js'
-import { base64, damaged, mayBeCut } from '../functions/fields.js'
-import { type Pbkdf2Params, pbkdf2Family, pbkdf2Record } from '../functions/pbkdf2.js'
+import type { Format } from '../hashes/family.js'
+import { base64, damaged, mayBeCut } from '../hashes/fields.js'
+import { type Pbkdf2Params, pbkdf2Family, pbkdf2Record } from '../hashes/pbkdf2.js'
 
 // Version 2 is a zero byte and 48 more. Version 3 is a one, and then the hash's number as four bytes.
 const VERSION_2 = /^A[A-P][A-Za-z0-9+/]{64}==$/

@@ -1,18 +1,18 @@
 import type { LegacyScheme } from 'riffle-core'
-import { checkOptions, invalidArgument, withTraits } from 'riffle-core/internal'
-import { type BcryptParams, bcryptFamily, isBcrypt, parseBcrypt } from '../functions/bcrypt.js'
-import type { Format } from '../functions/family.js'
-import { damaged } from '../functions/fields.js'
-import { type Ceilings, ceilingsOf, type LegacyLimits } from '../functions/limits.js'
+import { checkOptions, invalidArgument, withTraits } from 'riffle-shared'
 import {
   checkPasswordForm,
   encodePassword,
   type Prehash,
   passwordFormOf,
   spellingsIn,
-} from '../functions/password-form.js'
-import { pepperOf, tagOf } from '../functions/secrets.js'
-import { spelledBy } from '../functions/spellings.js'
+} from '../custom/password-form.js'
+import { pepperOf, tagOf } from '../custom/secrets.js'
+import { spelledBy } from '../custom/spellings.js'
+import { type BcryptParams, bcryptFamily, isBcrypt, parseBcrypt } from '../hashes/bcrypt.js'
+import type { Format } from '../hashes/family.js'
+import { damaged } from '../hashes/fields.js'
+import { type Ceilings, ceilingsOf, type LegacyLimits } from '../hashes/limits.js'
 
 export interface BcryptOptions {
   /** Appended to the password, as Devise does. */

@@ -1,10 +1,10 @@
 // better-auth took its format from Lucia: scrypt at one fixed cost, over the password in NFKC.
 import type { LegacyRecord } from 'riffle-core'
-import { withTraits } from 'riffle-core/internal'
-import { endsWithNul, type Family, type Format } from '../functions/family.js'
-import { fieldsIfAny } from '../functions/fields.js'
-import type { Ceilings } from '../functions/limits.js'
-import { type ScryptParams, scryptFamily, scryptRecord } from '../functions/scrypt.js'
+import { withTraits } from 'riffle-shared'
+import { endsWithNul, type Family, type Format } from '../hashes/family.js'
+import { fieldsIfAny } from '../hashes/fields.js'
+import type { Ceilings } from '../hashes/limits.js'
+import { type ScryptParams, scryptFamily, scryptRecord } from '../hashes/scrypt.js'
 
 export const betterAuth: Format<ScryptParams> = (ceilings) =>
   withTraits(

@@ -1,8 +1,8 @@
 import { RiffleError } from 'riffle-core'
-import { type Argon2Params, argon2Family } from '../functions/argon2.js'
-import type { Format } from '../functions/family.js'
-import { base64, damaged, fieldsIfAny } from '../functions/fields.js'
-import { type Pbkdf2Params, pbkdf2Family, pbkdf2Record } from '../functions/pbkdf2.js'
+import { type Argon2Params, argon2Family } from '../hashes/argon2.js'
+import type { Format } from '../hashes/family.js'
+import { base64, damaged, fieldsIfAny } from '../hashes/fields.js'
+import { type Pbkdf2Params, pbkdf2Family, pbkdf2Record } from '../hashes/pbkdf2.js'
 
 type Json = Record<string, unknown>
 

@@ -1,11 +1,11 @@
 // The labels of an LDAP userPassword, in either case. Spring uses some of the same, with other contents.
-import { type Argon2Params, argon2Family, parseArgon2 } from '../functions/argon2.js'
-import { type BcryptParams, bcryptFamily, isBcrypt, parseBcrypt } from '../functions/bcrypt.js'
-import { type DigestParams, digestFamily, digestRecord } from '../functions/digest.js'
-import type { Format } from '../functions/family.js'
-import { base64, damaged, fieldsIfAny, fieldsOf } from '../functions/fields.js'
-import { HASH_BYTES, type HashName, hashOf } from '../functions/hashes.js'
-import { hashNamed, type Pbkdf2Params, pbkdf2Family, pbkdf2Record } from '../functions/pbkdf2.js'
+import { type Argon2Params, argon2Family, parseArgon2 } from '../hashes/argon2.js'
+import { type BcryptParams, bcryptFamily, isBcrypt, parseBcrypt } from '../hashes/bcrypt.js'
+import { type DigestParams, digestFamily, digestRecord } from '../hashes/digest.js'
+import type { Format } from '../hashes/family.js'
+import { base64, damaged, fieldsIfAny, fieldsOf } from '../hashes/fields.js'
+import { HASH_BYTES, type HashName, hashOf } from '../hashes/hashes.js'
+import { hashNamed, type Pbkdf2Params, pbkdf2Family, pbkdf2Record } from '../hashes/pbkdf2.js'
 
 /** What follows `{CRYPT}`, which is any record of the host's crypt. */
 export function afterCryptLabel(text: string): string | undefined {

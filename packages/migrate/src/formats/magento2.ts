@@ -1,10 +1,10 @@
 // HASH:SALT:STEP, with one more step for each time that Magento hashed the whole table again.
 import { RiffleError } from 'riffle-core'
-import { type Argon2Params, argon2Family } from '../functions/argon2.js'
-import type { Format } from '../functions/family.js'
-import { damaged, fieldsIfAny, hexIfWhole } from '../functions/fields.js'
-import { HASH_BYTES, hashOf, hexText } from '../functions/hashes.js'
-import { checkMemory } from '../functions/limits.js'
+import { type Argon2Params, argon2Family } from '../hashes/argon2.js'
+import type { Format } from '../hashes/family.js'
+import { damaged, fieldsIfAny, hexIfWhole } from '../hashes/fields.js'
+import { HASH_BYTES, hashOf, hexText } from '../hashes/hashes.js'
+import { checkMemory } from '../hashes/limits.js'
 
 /** The steps joined by "-", each `md5`, `sha256` or Argon2id's bytes, passes and KiB, as in `n32t2m65536`. */
 type Params = { s: string }

@@ -1,9 +1,9 @@
-import { type DigestParams, digestFamily, digestRecord } from '../functions/digest.js'
-import type { Format } from '../functions/family.js'
-import { base64, damaged, fieldsOf, hex, isWithin } from '../functions/fields.js'
-import { hashOf, hexText } from '../functions/hashes.js'
-import { type Pbkdf2Params, pbkdf2Family, pbkdf2Record } from '../functions/pbkdf2.js'
-import { asHmacKey, asTyped, normalized, type Spelling, spelledBy } from '../functions/spellings.js'
+import { asHmacKey, asTyped, normalized, type Spelling, spelledBy } from '../custom/spellings.js'
+import { type DigestParams, digestFamily, digestRecord } from '../hashes/digest.js'
+import type { Format } from '../hashes/family.js'
+import { base64, damaged, fieldsOf, hex, isWithin } from '../hashes/fields.js'
+import { hashOf, hexText } from '../hashes/hashes.js'
+import { type Pbkdf2Params, pbkdf2Family, pbkdf2Record } from '../hashes/pbkdf2.js'
 
 /** MediaWiki's forms bring text to NFC. Code that calls its classes may not. */
 function inEitherForm(typed: Uint8Array): Spelling[] {

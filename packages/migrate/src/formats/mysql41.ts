@@ -1,7 +1,7 @@
-import { type DigestParams, digestFamily, digestRecord } from '../functions/digest.js'
-import type { Format } from '../functions/family.js'
-import { hexIfWhole } from '../functions/fields.js'
-import { hashOf } from '../functions/hashes.js'
+import { type DigestParams, digestFamily, digestRecord } from '../hashes/digest.js'
+import type { Format } from '../hashes/family.js'
+import { hexIfWhole } from '../hashes/fields.js'
+import { hashOf } from '../hashes/hashes.js'
 
 export const mysql41: Format<DigestParams> = () => ({
   id: 'mysql41',

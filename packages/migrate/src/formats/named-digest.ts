@@ -1,13 +1,13 @@
 // Records that start with a hash's name and "$". Django, Werkzeug and npm's password-hash all write them.
 import type { LegacyRecord } from 'riffle-core'
-import { withTraits } from 'riffle-core/internal'
-import { type DigestParams, digestFamily, digestRecord } from '../functions/digest.js'
-import type { Format } from '../functions/family.js'
-import { damaged, fieldsIfAny, hexIfWhole } from '../functions/fields.js'
-import { HASH_BYTES, type HashName, hashOf, hmacOf, isHashName } from '../functions/hashes.js'
-import { assessRounds } from '../functions/loop-limits.js'
-import { runLoop } from '../functions/loops/run-loop.js'
-import { asTyped, lowBytes, spelledBy } from '../functions/spellings.js'
+import { withTraits } from 'riffle-shared'
+import { asTyped, lowBytes, spelledBy } from '../custom/spellings.js'
+import { type DigestParams, digestFamily, digestRecord } from '../hashes/digest.js'
+import type { Format } from '../hashes/family.js'
+import { damaged, fieldsIfAny, hexIfWhole } from '../hashes/fields.js'
+import { HASH_BYTES, type HashName, hashOf, hmacOf, isHashName } from '../hashes/hashes.js'
+import { assessRounds } from '../hashes/loop-limits.js'
+import { runLoop } from '../hashes/loops/run-loop.js'
 
 const RECORD = /^(md5|sha(?:1|224|256|384|512))\$([^$]*)\$(?:(\d+)\$)?([^$]+)$/
 const DJANGO_HASHES = ['md5', 'sha1']

@@ -1,8 +1,8 @@
 // Ory Kratos uses the labels of @phc/pbkdf2 and of passlib, with other fields.
-import type { Format } from '../functions/family.js'
-import { base64, fieldsIfAny, fieldsOf, mayBeCut } from '../functions/fields.js'
-import { type Pbkdf2Params, pbkdf2Family, pbkdf2Record } from '../functions/pbkdf2.js'
-import { MAX_LOG_N, type ScryptParams, scryptFamily, scryptRecord } from '../functions/scrypt.js'
+import type { Format } from '../hashes/family.js'
+import { base64, fieldsIfAny, fieldsOf, mayBeCut } from '../hashes/fields.js'
+import { type Pbkdf2Params, pbkdf2Family, pbkdf2Record } from '../hashes/pbkdf2.js'
+import { MAX_LOG_N, type ScryptParams, scryptFamily, scryptRecord } from '../hashes/scrypt.js'
 
 export const oryPbkdf2: Format<Pbkdf2Params> = (ceilings) => ({
   id: 'ory-pbkdf2',

@@ -1,12 +1,5 @@
 // phpass and its descendants: a label, log2 of the count, 8 characters of salt and the digest.
 import type { LegacyRecord } from 'riffle-core'
-import { CRYPT_ALPHABET, toCryptBase64 } from '../functions/crypt-base64.js'
-import type { Family, Format } from '../functions/family.js'
-import { damaged, fieldsOf, isWithin } from '../functions/fields.js'
-import { hashOf, hexText } from '../functions/hashes.js'
-import type { Ceilings } from '../functions/limits.js'
-import { assessRounds, checkLoopPassword, shortEnough } from '../functions/loop-limits.js'
-import { runLoop } from '../functions/loops/run-loop.js'
 import {
   asTyped,
   type Spelled,
@@ -14,7 +7,14 @@ import {
   spelledBy,
   trimmed,
   withAndWithoutSlashes,
-} from '../functions/spellings.js'
+} from '../custom/spellings.js'
+import { CRYPT_ALPHABET, toCryptBase64 } from '../hashes/crypt-base64.js'
+import type { Family, Format } from '../hashes/family.js'
+import { damaged, fieldsOf, isWithin } from '../hashes/fields.js'
+import { hashOf, hexText } from '../hashes/hashes.js'
+import type { Ceilings } from '../hashes/limits.js'
+import { assessRounds, checkLoopPassword, shortEnough } from '../hashes/loop-limits.js'
+import { runLoop } from '../hashes/loops/run-loop.js'
 
 /** The hash, log2 of the count, and `u` = 1 where Drupal hashed an older MD5 of the password. */
 type Params = { h: string; ln: number; u?: number }

@@ -1,8 +1,8 @@
 // The 96-byte header of a file encrypted by the scrypt tool, which npm's scrypt-kdf and scrypt store as a record.
-import { endsWithNul, type Format } from '../functions/family.js'
-import { base64, damaged, hex } from '../functions/fields.js'
-import { hashOf, hmacOf } from '../functions/hashes.js'
-import { type ScryptParams, scryptFamily } from '../functions/scrypt.js'
+import { endsWithNul, type Format } from '../hashes/family.js'
+import { base64, damaged, hex } from '../hashes/fields.js'
+import { hashOf, hmacOf } from '../hashes/hashes.js'
+import { type ScryptParams, scryptFamily } from '../hashes/scrypt.js'
 
 type Params = Omit<ScryptParams, 'n'>
 

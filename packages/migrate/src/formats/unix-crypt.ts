@@ -1,12 +1,12 @@
 // The formats of /etc/shadow and htpasswd, bare or after LDAP's {CRYPT}.
 import type { LegacyRecord } from 'riffle-core'
-import { toCryptBase64 } from '../functions/crypt-base64.js'
-import type { Family, Format } from '../functions/family.js'
-import { damaged, fieldsOf } from '../functions/fields.js'
-import type { Ceilings } from '../functions/limits.js'
-import { assessRounds, checkLoopPassword, shortEnough } from '../functions/loop-limits.js'
-import { runLoop } from '../functions/loops/run-loop.js'
-import { asTyped, type Spelled, spelledBy } from '../functions/spellings.js'
+import { asTyped, type Spelled, spelledBy } from '../custom/spellings.js'
+import { toCryptBase64 } from '../hashes/crypt-base64.js'
+import type { Family, Format } from '../hashes/family.js'
+import { damaged, fieldsOf } from '../hashes/fields.js'
+import type { Ceilings } from '../hashes/limits.js'
+import { assessRounds, checkLoopPassword, shortEnough } from '../hashes/loop-limits.js'
+import { runLoop } from '../hashes/loops/run-loop.js'
 import { afterCryptLabel } from './ldap.js'
 
 /** The hash and the rounds. The digest is the record's last field, as text. */

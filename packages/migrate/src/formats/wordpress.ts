@@ -1,7 +1,7 @@
-import { type BcryptParams, parseBcrypt, prehashedBcrypt } from '../functions/bcrypt.js'
-import type { Format } from '../functions/family.js'
-import { hmacOf } from '../functions/hashes.js'
-import { asTyped, spelledBy, trimmed, withAndWithoutSlashes } from '../functions/spellings.js'
+import { asTyped, spelledBy, trimmed, withAndWithoutSlashes } from '../custom/spellings.js'
+import { type BcryptParams, parseBcrypt, prehashedBcrypt } from '../hashes/bcrypt.js'
+import type { Format } from '../hashes/family.js'
+import { hmacOf } from '../hashes/hashes.js'
 
 export const wordpress: Format<BcryptParams> = (ceilings) => ({
   id: 'wordpress',

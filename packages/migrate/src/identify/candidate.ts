@@ -1,7 +1,7 @@
 import type { LegacyScheme } from 'riffle-core'
+import { hmac, messageDigest } from '../custom/custom-digest.js'
+import { argon2, pbkdf2, scrypt } from '../custom/custom-kdf.js'
 import { bcrypt } from '../formats/bcrypt.js'
-import { hmac, messageDigest } from '../formats/custom-digest.js'
-import { argon2, pbkdf2, scrypt } from '../formats/custom-kdf.js'
 
 /** A scheme under which the password matches the record. */
 export interface Identification {

@@ -1,9 +1,9 @@
 // The ways in which a record can be cut into a digest, a salt and fixed text.
 import type { StoredValue } from 'riffle-core'
-import { decodeText } from '../functions/columns.js'
-import { isHex } from '../functions/fields.js'
-import { isPrintable, type LayoutOptions } from '../functions/layout.js'
-import { MAX_KEY_BYTES } from '../functions/pbkdf2.js'
+import { decodeText } from '../custom/columns.js'
+import { isPrintable, type LayoutOptions } from '../custom/layout.js'
+import { isHex } from '../hashes/fields.js'
+import { MAX_KEY_BYTES } from '../hashes/pbkdf2.js'
 
 export interface Cut {
   options: LayoutOptions

@@ -1,8 +1,8 @@
 // MD5, SHA and HMAC over the usual arrangements of password, salt and pepper, once or repeated.
-import { chainOf } from '../formats/custom-digest.js'
-import { HASH_BYTES, HASH_NAMES } from '../functions/hashes.js'
-import { runSearch } from '../functions/loops/run-loop.js'
-import { toWord } from '../functions/template.js'
+import { chainOf } from '../custom/custom-digest.js'
+import { toWord } from '../custom/template.js'
+import { HASH_BYTES, HASH_NAMES } from '../hashes/hashes.js'
+import { runSearch } from '../hashes/loops/run-loop.js'
 import { type Attempt, candidate } from './candidate.js'
 import type { Cut } from './cuts.js'
 import type { Form } from './forms.js'

@@ -5,7 +5,7 @@ import {
   PREHASHES,
   passwordFormOf,
   spellingsIn,
-} from '../functions/password-form.js'
+} from '../custom/password-form.js'
 
 export interface Form {
   options: PasswordFormOptions

@@ -9,8 +9,8 @@ import {
   MAX_RECORD_LENGTH,
   storedValueOf,
   typedBytes,
-} from 'riffle-core/internal'
-import { pepperOf } from '../functions/secrets.js'
+} from 'riffle-shared'
+import { pepperOf } from '../custom/secrets.js'
 import type { Identification } from './candidate.js'
 import { type IdentifyProgress, search } from './search.js'
 

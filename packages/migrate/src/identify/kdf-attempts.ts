@@ -1,7 +1,8 @@
 // PBKDF2, scrypt and Argon2, for one way of cutting the record and one form of the password.
-import { HASH_BYTES, type HashName } from '../functions/hashes.js'
-import { runSearch } from '../functions/loops/run-loop.js'
-import { fill, toWord } from '../functions/template.js'
+
+import { fill, toWord } from '../custom/template.js'
+import { HASH_BYTES, type HashName } from '../hashes/hashes.js'
+import { runSearch } from '../hashes/loops/run-loop.js'
 import { type Attempt, candidate } from './candidate.js'
 import type { Cut } from './cuts.js'
 import type { Form } from './forms.js'

@@ -1,6 +1,6 @@
 import type { StoredValue } from 'riffle-core'
-import { isBcrypt } from '../functions/bcrypt.js'
-import { PREHASHES } from '../functions/password-form.js'
+import { PREHASHES } from '../custom/password-form.js'
+import { isBcrypt } from '../hashes/bcrypt.js'
 import { type Attempt, candidate } from './candidate.js'
 import { cutsOf } from './cuts.js'
 import { digestAttempts } from './digest-attempts.js'

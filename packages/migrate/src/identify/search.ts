@@ -1,13 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { type LegacyScheme, RiffleError } from 'riffle-core'
-import {
-  checkReading,
-  hasCode,
-  LegacyReader,
-  onAbort,
-  unreadFormatName,
-  untilAborted,
-} from 'riffle-core/internal'
+import { checkReading, LegacyReader } from 'riffle-core/internal'
+import { hasCode, onAbort, unreadFormatName, untilAborted } from 'riffle-shared'
 import { builtInSchemes } from '../schemes.js'
 import type { Attempt, Identification } from './candidate.js'
 import { planFor, type Subject } from './plan.js'

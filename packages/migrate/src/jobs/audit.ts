@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import type { CallOptions } from 'riffle-core'
-import { mayBeCutError, type Readable, signalOf } from 'riffle-core/internal'
+import { mayBeCutError, type Readable } from 'riffle-core/internal'
+import { signalOf } from 'riffle-shared'
 import { type AssumedScheme, AssumedSchemes } from './assumed-schemes.js'
 import { fixFor } from './column-width.js'
 import type { JobContext } from './context.js'

@@ -1,5 +1,6 @@
 import { RiffleError } from 'riffle-core'
-import { invalidArgument, type Records, type RiffleTarget } from 'riffle-core/internal'
+import type { Records, RiffleTarget } from 'riffle-core/internal'
+import { invalidArgument } from 'riffle-shared'
 import type { JobStore } from './job-store.js'
 
 /** What a table job shares with the logins of its migrator. */
@@ -31,4 +32,11 @@ export async function prepareToWrite(
     throw new RiffleError('ERR_RIFFLE_UNSAFE_TABLE', message)
   }
   return sealer
+}
+
+/** Lets the command read and check one account. It is registered, as a --config module may load another copy of us. */
+export const CONTEXT_OF_MIGRATOR = Symbol.for('riffle-migrate.context')
+
+export function contextOf(migrator: object): JobContext | undefined {
+  return (migrator as { [CONTEXT_OF_MIGRATOR]?: JobContext })[CONTEXT_OF_MIGRATOR]
 }

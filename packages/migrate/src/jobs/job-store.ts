@@ -1,8 +1,8 @@
 import { setImmediate as nextLoopTurn } from 'node:timers/promises'
 import { type Account, RiffleError, type Store } from 'riffle-core'
-import { readFailure } from '../store/driver-errors.js'
 import type { StoredRecord } from '../types.js'
 import type { RecordColumn } from './column-width.js'
+import { readFailure } from './driver-errors.js'
 import type { RowList } from './row-problems.js'
 
 export const PAGE_ROWS = 500

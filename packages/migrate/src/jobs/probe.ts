@@ -1,12 +1,6 @@
 import { type Password, RiffleError } from 'riffle-core'
-import {
-  assumptionOf,
-  checkOptions,
-  checkPassword,
-  invalidArgument,
-  mayBeCutError,
-  type Readable,
-} from 'riffle-core/internal'
+import { assumptionOf, mayBeCutError, type Readable } from 'riffle-core/internal'
+import { checkOptions, checkPassword, invalidArgument } from 'riffle-shared'
 import type { JobContext } from './context.js'
 import { findAccounts } from './job-store.js'
 import type { LegacyReading } from './wrapped-length.js'

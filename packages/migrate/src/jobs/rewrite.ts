@@ -1,6 +1,7 @@
 // The frame of every job that rewrites records: plan in one pass, then make and swap in a second.
 import { type CallOptions, RiffleError } from 'riffle-core'
-import { checkSignal, checkTypes, type Readable, type Unreadable } from 'riffle-core/internal'
+import type { Readable, Unreadable } from 'riffle-core/internal'
+import { checkSignal, checkTypes } from 'riffle-shared'
 import { checkWidth } from './column-width.js'
 import type { JobContext } from './context.js'
 import { type ScannedRecord, type Swap, withPauses } from './job-store.js'

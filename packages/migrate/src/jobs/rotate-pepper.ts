@@ -1,4 +1,5 @@
-import { checkOptions, invalidArgument, type Unreadable } from 'riffle-core/internal'
+import type { Unreadable } from 'riffle-core/internal'
+import { checkOptions, invalidArgument } from 'riffle-shared'
 import { type JobContext, prepareToWrite } from './context.js'
 import {
   checkJobOptions,

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { checkInteger, checkOptions, isBytes } from 'riffle-core/internal'
+import { checkInteger, checkOptions, isBytes } from 'riffle-shared'
 
 /** Part `index` of `count`. Indexes run from 1 to `count`, and 0 is the same part as `count`. */
 export interface Shard {

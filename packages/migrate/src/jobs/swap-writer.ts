@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { RiffleError } from 'riffle-core'
-import { hasCode } from 'riffle-core/internal'
-import { isLocked, writeFailure } from '../store/driver-errors.js'
+import { hasCode } from 'riffle-shared'
+import { isLocked, writeFailure } from './driver-errors.js'
 import { type JobStore, SpoiltWrite, type Swap, type SwapOutcome } from './job-store.js'
 
 /** What a kill can cost in finished work. */

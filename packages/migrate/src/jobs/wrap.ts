@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { type Cost, checkOptions, hasCode, type Inner, type RiffleTarget } from 'riffle-core/internal'
+import type { Cost, Inner, RiffleTarget } from 'riffle-core/internal'
+import { checkOptions, hasCode } from 'riffle-shared'
 import { type AssumedScheme, AssumedSchemes } from './assumed-schemes.js'
 import { type JobContext, prepareToWrite } from './context.js'
 import { type Probe, runProbes } from './probe.js'

@@ -1,5 +1,6 @@
 import type { RiffleError } from 'riffle-core'
-import { type Cost, type Inner, type Readable, type RiffleTarget, withoutSecrets } from 'riffle-core/internal'
+import type { Cost, Inner, Readable, RiffleTarget } from 'riffle-core/internal'
+import { withoutSecrets } from 'riffle-shared'
 
 export type LegacyReading = Extract<Readable, { kind: 'legacy' }>
 

@@ -2,7 +2,7 @@
 import { once } from 'node:events'
 import { createHasher } from 'riffle-core'
 import { createMigrator } from 'riffle-migrate'
-import { connect } from '../../dist/cli/connect.js'
+import { connect } from '../../build/cli/connect.js'
 
 const [url, count] = process.argv.slice(2)
 const db = connect(url, false)

@@ -1,15 +1,19 @@
 import { randomBytes } from 'node:crypto'
+import {
+  fromBase64,
+  invalidArgument,
+  parseInteger,
+  readAnyPassword,
+  readPasswords,
+  toBase64,
+} from 'riffle-shared'
 import { DEFAULT_COST, formatCost, MAX_DEPTH, MAX_GARLIC, MIN_GARLIC } from '../cost.js'
-import { invalidArgument } from '../errors.js'
 import { drawGraph, MAX_DRAWN_GARLIC } from '../graph/draw-graph.js'
 import { genGraph } from '../graph/gen-graph.js'
 import { riffleShuffle } from '../graph/riffle-shuffle.js'
 import { calibrate } from '../hasher/calibrate.js'
 import { createHasher } from '../hasher/create-hasher.js'
-import { fromBase64, toBase64 } from '../record/base64.js'
 import { hasherOptionsFromEnvironment, loadKernel } from './environment.js'
-import { parseInteger } from './output.js'
-import { readAnyPassword, readPasswords } from './password-input.js'
 import { explainVerifyError, parseRecordArgument } from './record-errors.js'
 
 type Flags = Record<string, string | undefined>

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
-import { invalidArgument, RiffleError } from '../errors.js'
+import { invalidArgument, RiffleError } from 'riffle-shared'
 import type { HasherOptions } from '../hasher/types.js'
-import type { Kernel } from '../kernel/kernel.js'
+import type { Kernel } from '../kernel/engine.js'
 import { parsePeppers } from './peppers.js'
 
 /** What both commands take from outside: peppers from RIFFLE_PEPPERS, and the kernel named by --kernel. */

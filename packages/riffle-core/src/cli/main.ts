@@ -1,8 +1,7 @@
 import { createRequire } from 'node:module'
 import { parseArgs } from 'node:util'
-import { invalidArgument } from '../errors.js'
+import { describeError, escapeForTerminal, invalidArgument, toJson } from 'riffle-shared'
 import { COMMANDS, type Command } from './commands.js'
-import { describeError, escapeForTerminal, toJson } from './output.js'
 
 const HELP = `Usage: riffle-core <command> [options]
 

@@ -1,5 +1,4 @@
-import { invalidArgument } from '../errors.js'
-import { fromBase64 } from '../record/base64.js'
+import { fromBase64, invalidArgument } from 'riffle-shared'
 
 const MIN_KEY_BYTES = 32
 const MAX_KEY_BYTES = 64

@@ -1,5 +1,5 @@
-import { hasCode, malformedRecord, RiffleError } from '../errors.js'
-import { claimsToBeRiffle, parseRecord, type RiffleRecord } from '../record/record.js'
+import { claimsToBeRiffle, hasCode, malformedRecord, RiffleError } from 'riffle-shared'
+import { parseRecord, type RiffleRecord } from '../record/record.js'
 
 /** What a shell leaves of `$riffle$g=13,l=1$…` outside single quotes, where each `$name` is a variable. */
 const EXPANDED_BY_A_SHELL = /^(-wrap)?=\d+,l=/

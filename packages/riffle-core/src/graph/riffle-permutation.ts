@@ -1,4 +1,4 @@
-import { invalidArgument } from '../errors.js'
+import { invalidArgument } from 'riffle-shared'
 
 /**
  * π_W: the zeros of a word keep their order and come first, the ones keep theirs and follow.

@@ -1,5 +1,5 @@
 import { blake2b } from '@noble/hashes/blake2.js'
-import { checkBytes, checkInteger } from '../arguments.js'
+import { checkBytes, checkInteger } from 'riffle-shared'
 import { labelled } from '../bytes.js'
 import { MAX_DEPTH, MAX_GARLIC } from '../cost.js'
 

@@ -1,4 +1,4 @@
-import { invalidArgument } from '../errors.js'
+import { invalidArgument } from 'riffle-shared'
 import { writeRifflePermutation } from './riffle-permutation.js'
 
 /**

@@ -1,4 +1,11 @@
-import { type CallOptions, checkOptions, checkPositive, checkSignal, signalOf } from '../arguments.js'
+import {
+  type CallOptions,
+  checkOptions,
+  checkPositive,
+  checkSignal,
+  invalidArgument,
+  signalOf,
+} from 'riffle-shared'
 import {
   allocatedMiBOf,
   type Cost,
@@ -10,8 +17,7 @@ import {
   memoryMiBOf,
   workOf,
 } from '../cost.js'
-import { invalidArgument } from '../errors.js'
-import type { Kernel } from '../kernel/kernel.js'
+import type { Kernel } from '../kernel/engine.js'
 import { Scrambler } from './scrambler.js'
 
 export interface CalibrateOptions extends CallOptions {

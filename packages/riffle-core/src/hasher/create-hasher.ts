@@ -1,7 +1,5 @@
-import { signalOf } from '../arguments.js'
-import { invalidArgument, malformedRecord } from '../errors.js'
-import { normalizedBytes } from '../password.js'
-import { claimsToBeRiffle, parseRecord, type RiffleRecord } from '../record/record.js'
+import { claimsToBeRiffle, invalidArgument, malformedRecord, normalizedBytes, signalOf } from 'riffle-shared'
+import { parseRecord, type RiffleRecord } from '../record/record.js'
 import { Scrambler } from './scrambler.js'
 import type { Hasher, HasherOptions, RiffleHasher } from './types.js'
 

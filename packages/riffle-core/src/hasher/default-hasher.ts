@@ -4,11 +4,12 @@ import {
   checkInteger,
   checkOptions,
   checkSignal,
+  normalizedBytes,
+  type Password,
   signalOf,
-} from '../arguments.js'
+} from 'riffle-shared'
 import { checkCost } from '../cost.js'
 import { PURPOSE } from '../kernel/engine.js'
-import { normalizedBytes, type Password } from '../password.js'
 import { createHasher, scramblerOf } from './create-hasher.js'
 import type { Scrambler } from './scrambler.js'
 import type { RiffleHasher } from './types.js'

@@ -1,6 +1,5 @@
-import { checkOptions, checkPositive } from '../arguments.js'
+import { checkOptions, checkPositive, RiffleError } from 'riffle-shared'
 import { allocatedMiBOf, type Cost, DEFAULT_COST, formatCost, workOf } from '../cost.js'
-import { RiffleError } from '../errors.js'
 import type { Limits } from './types.js'
 
 /** Returns the check that a record's cost must pass before anything is allocated for it. */

@@ -1,6 +1,5 @@
-import type { CallOptions } from '../arguments.js'
-import type { Kernel } from '../kernel/kernel.js'
-import type { Password } from '../password.js'
+import type { CallOptions, Password } from 'riffle-shared'
+import type { Kernel } from '../kernel/engine.js'
 
 /** What any password hash offers. */
 export interface Hasher {

@@ -1,7 +1,6 @@
 import { join } from 'node:path'
-import { RiffleError } from '../errors.js'
-import { PURPOSE } from './engine.js'
-import type { NativeAddon } from './kernel.js'
+import { RiffleError } from 'riffle-shared'
+import { type NativeAddon, PURPOSE } from './engine.js'
 import { createNativeEngine, loadAddon } from './native-engine.js'
 
 /** One of the format's test vectors. It runs every part of a kernel, in well under a millisecond. */

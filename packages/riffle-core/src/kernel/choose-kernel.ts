@@ -1,8 +1,7 @@
-import { hasMethods } from '../arguments.js'
-import { invalidArgument, RiffleError } from '../errors.js'
+import { hasMethods, invalidArgument, RiffleError } from 'riffle-shared'
 import { addonIn, checkKnownAnswer } from './check-addon.js'
+import type { Kernel, NativeAddon } from './engine.js'
 import { findNativePackage } from './find-native.js'
-import type { Kernel, NativeAddon } from './kernel.js'
 
 export interface KernelChoice {
   /** As `stats()` gives it. */

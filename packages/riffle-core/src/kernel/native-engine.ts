@@ -1,5 +1,4 @@
-import { type Engine, seedMessage } from './engine.js'
-import type { NativeAddon } from './kernel.js'
+import { type Engine, type NativeAddon, seedMessage } from './engine.js'
 
 /** What riffle-native's c/addon.c exports. */
 interface AddonExports {

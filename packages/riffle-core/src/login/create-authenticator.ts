@@ -1,12 +1,21 @@
 import { isDeepStrictEqual, types } from 'node:util'
-import { checkOptions, hasMethods, signalOf } from '../arguments.js'
-import { invalidArgument, RiffleError, withoutSecrets } from '../errors.js'
-import { checkPassword, type Password, withOwnCopy } from '../password.js'
-import { notesFor, noteVerdict } from './attempt-notes.js'
+import {
+  checkOptions,
+  checkPassword,
+  hasMethods,
+  invalidArgument,
+  isSameRecord,
+  type Password,
+  type RawValue,
+  RiffleError,
+  signalOf,
+  withOwnCopy,
+  withoutSecrets,
+} from 'riffle-shared'
+import { notesFor, noteVerdict } from '../throttle/attempt.js'
 import { timed } from './failure-floor.js'
 import { type Held, LOGIN_OPTIONS, PasswordFlow } from './password-flow.js'
-import { isSameRecord } from './same-record.js'
-import type { Account, RawValue, Store } from './store.js'
+import type { Account, Store } from './store.js'
 import type { AuthenticationResult, Authenticator, AuthenticatorOptions } from './types.js'
 
 /**

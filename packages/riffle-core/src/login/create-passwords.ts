@@ -1,12 +1,20 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { checkOptions, checkSignal, checkTypes, isBytes, signalOf } from '../arguments.js'
-import { invalidArgument } from '../errors.js'
-import { checkPassword, type Password, withOwnCopy } from '../password.js'
+import {
+  checkOptions,
+  checkPassword,
+  checkSignal,
+  checkTypes,
+  invalidArgument,
+  isBytes,
+  type Password,
+  signalOf,
+  withDeadline,
+  withOwnCopy,
+} from 'riffle-shared'
+import type { Records } from '../records/records.js'
 import { type Held, LOGIN_OPTIONS, PasswordFlow } from './password-flow.js'
-import type { Records } from './records.js'
 import { saveUpgrade } from './save-upgrade.js'
 import type { LoginOptions, Passwords, VerifyOptions } from './types.js'
-import { withDeadline } from './upgrade-writes.js'
 
 const VERIFY_OPTIONS = ['salt', 'id', 'save', 'reload', 'signal']
 const RELOAD_WAIT_MS = 3000

@@ -1,4 +1,4 @@
-import type { RiffleError } from '../errors.js'
+import type { RiffleError } from 'riffle-shared'
 
 /** None of these holds a login, password, pepper or hash. `scheme` is what the account had. */
 export type LoginEvent<Id = unknown> = { id: Id; durationMs: number } & (

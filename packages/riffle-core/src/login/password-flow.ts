@@ -1,15 +1,22 @@
-import { checkInteger, checkTypes } from '../arguments.js'
-import { RiffleError, type RiffleErrorCode, withoutSecrets } from '../errors.js'
-import type { Password } from '../password.js'
-import type { Match } from './check-password.js'
+import {
+  checkInteger,
+  checkTypes,
+  holdsCutText,
+  isSameRecord,
+  type Password,
+  RiffleError,
+  type RiffleErrorCode,
+  withDeadline,
+  withoutSecrets,
+} from 'riffle-shared'
+import type { Match } from '../records/check-password.js'
+import type { Readable } from '../records/reading.js'
+import { Records } from '../records/records.js'
 import { createEmitter, type Emit } from './events.js'
 import { DEFAULT_MAX_FLOOR_MS, FailureFloor } from './failure-floor.js'
-import type { Readable } from './reading.js'
-import { Records } from './records.js'
-import { holdsCutText, isSameRecord } from './same-record.js'
 import { type CheckFailure, Turn } from './turn.js'
 import type { LoginOptions } from './types.js'
-import { UpgradeWrites, withDeadline } from './upgrade-writes.js'
+import { UpgradeWrites } from './upgrade-writes.js'
 
 export const LOGIN_OPTIONS = [
   'hasher',

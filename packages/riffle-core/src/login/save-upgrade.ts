@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { RiffleError } from '../errors.js'
-import { holdsCutText, holdsText, isSameRecord } from './same-record.js'
+import { holdsCutText, holdsText, isSameRecord, RiffleError } from 'riffle-shared'
 import type { VerifyOptions } from './types.js'
 
 type Callbacks = { [Name in 'save' | 'reload']: NonNullable<VerifyOptions<unknown>[Name]> }

@@ -1,7 +1,4 @@
-import type { CallOptions } from '../arguments.js'
-
-/** A record or salt exactly as the database holds it. */
-export type RawValue = string | Uint8Array
+import type { CallOptions, RawValue } from 'riffle-shared'
 
 export interface Account<User, Id> {
   id: Id

@@ -1,13 +1,12 @@
 import { createHash } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { type Password, withOwnCopy } from '../password.js'
-import { untilAborted } from '../pool/until-aborted.js'
-import { type AttemptNotes, notesFor, noteVerdict } from './attempt-notes.js'
-import { type Match, mayBeCutError } from './check-password.js'
+import { type Password, untilAborted, withOwnCopy } from 'riffle-shared'
+import { type Match, mayBeCutError } from '../records/check-password.js'
+import type { Readable, Reading } from '../records/reading.js'
+import type { Records } from '../records/records.js'
+import { type AttemptNotes, notesFor, noteVerdict } from '../throttle/attempt.js'
 import type { Emit } from './events.js'
 import { type FailureFloor, timed } from './failure-floor.js'
-import type { Readable, Reading } from './reading.js'
-import type { Records } from './records.js'
 
 export type CheckFailure = 'wrong-password' | 'no-password' | 'unreadable'
 

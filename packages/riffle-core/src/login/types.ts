@@ -1,9 +1,8 @@
-import type { CallOptions } from '../arguments.js'
-import type { Password } from '../password.js'
+import type { CallOptions, Password, RawValue } from 'riffle-shared'
+import type { Legacy } from '../records/records.js'
+import type { TargetHasher } from '../records/target.js'
 import type { LoginEvent } from './events.js'
-import type { Legacy } from './records.js'
-import type { RawValue, Store } from './store.js'
-import type { TargetHasher } from './target.js'
+import type { Store } from './store.js'
 
 /** For your logs. Never tell a client which one it was. */
 export type FailureReason =

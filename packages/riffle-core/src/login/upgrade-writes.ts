@@ -1,6 +1,4 @@
-import { RiffleError } from '../errors.js'
-import { Gate } from '../pool/gate.js'
-import { untilAborted } from '../pool/until-aborted.js'
+import { Gate, storeFailed, withDeadline } from 'riffle-shared'
 
 /** A write on a locked row keeps its connection, so more than a few of them would starve the app's pool. */
 const MAX_WRITES = 2
@@ -32,23 +30,4 @@ export class UpgradeWrites {
       }, deadline),
     )
   }
-}
-
-/** Rejects with ERR_RIFFLE_STORE_FAILED if the task is not done in time. The task itself goes on. */
-export async function withDeadline<Result>(
-  ms: number,
-  message: string,
-  task: (deadline: AbortSignal) => Promise<Result>,
-): Promise<Result> {
-  const deadline = new AbortController()
-  const timer = setTimeout(() => deadline.abort(storeFailed(message)), ms)
-  try {
-    return await untilAborted(task(deadline.signal), deadline.signal)
-  } finally {
-    clearTimeout(timer)
-  }
-}
-
-function storeFailed(message: string): RiffleError {
-  return new RiffleError('ERR_RIFFLE_STORE_FAILED', message)
 }

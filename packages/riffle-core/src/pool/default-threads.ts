@@ -18,12 +18,6 @@ export function defaultThreads(cost: Cost, machine: Machine = thisMachine()): nu
   return Math.max(1, Math.floor(Math.min(machine.cores, cpuQuota(machine), byMemory)))
 }
 
-/** How many of libuv's threads to use: one stays free for file reads and DNS. */
-export function threadpoolSlots(): number {
-  const poolSize = Number.parseInt(process.env.UV_THREADPOOL_SIZE ?? '', 10) || 4
-  return Math.max(1, poolSize - 1)
-}
-
 /** Node 20 does not count a cgroup's quota in availableParallelism(). Any ancestor group can set one. */
 function cpuQuota({ read }: Machine): number {
   const ownGroups = (read('/proc/self/cgroup') ?? '').matchAll(

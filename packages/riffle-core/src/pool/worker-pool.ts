@@ -1,11 +1,8 @@
 import { channel } from 'node:diagnostics_channel'
-import { RiffleError } from '../errors.js'
+import { Gate, RiffleError, Thread, workerFailed } from 'riffle-shared'
 import type { KernelChoice } from '../kernel/choose-kernel.js'
 import type { ScrambleInput } from '../kernel/engine.js'
-import { Gate } from './gate.js'
-import { HashThread } from './hash-thread.js'
-import { keepWarm } from './warm-threads.js'
-import { workerFailed } from './worker-failed.js'
+import { workerSource } from './worker-source.js'
 
 /** What the diagnostics channel `riffle:job` publishes when a job settles. */
 export interface JobTiming {
@@ -17,8 +14,10 @@ export interface JobTiming {
   runMs: number
 }
 
+/** The reply is the tag, or undefined for a cancelled job. */
+type HashThread = Thread<ScrambleInput, Uint8Array | undefined>
+
 const timings = channel('riffle:job')
-const QUIET_SPELL_MS = 10_000
 /** 48 MiB. A thread that has grown past this and past the hasher's own cost is not worth keeping warm. */
 const ALWAYS_KEPT_GARLIC = 15
 
@@ -40,6 +39,8 @@ export class WorkerPool {
   readonly #options: PoolOptions
   /** Newest last: reusing that one lets the others reach their quiet spell. */
   #idle: HashThread[] = []
+  /** A thread's memory grows to fit its largest job, and never shrinks. */
+  readonly #oversized = new WeakSet<HashThread>()
   readonly #jobs = new Set<Promise<unknown>>()
   #isClosed = false
 
@@ -90,28 +91,29 @@ export class WorkerPool {
   }
 
   async #runOnThread(input: ScrambleInput, signal: AbortSignal | undefined): Promise<Uint8Array> {
-    const thread = this.#takeThread()
+    this.#idle = this.#idle.filter(({ isAlive }) => isAlive)
+    const thread = this.#idle.pop() ?? this.#startThread()
+    if (input.garlic > Math.max(this.#options.garlic, ALWAYS_KEPT_GARLIC)) this.#oversized.add(thread)
     try {
-      return await thread.run(input, signal)
+      const tag = await thread.run(input, [input.password], signal)
+      if (tag) return tag
+      // Nobody cancelled the job, so the native kernel gave it up because the thread is being terminated.
+      thread.isAlive = false
+      throw workerFailed(new Error('it was stopped'))
     } finally {
       this.#idle.push(thread)
     }
   }
 
-  #takeThread(): HashThread {
-    this.#idle = this.#idle.filter(({ isAlive }) => isAlive)
-    const { kernel, quietSpellMs = QUIET_SPELL_MS } = this.#options
-    try {
-      return this.#idle.pop() ?? new HashThread({ kernel, quietSpellMs }, (thread) => this.#onQuiet(thread))
-    } catch (cause) {
-      throw workerFailed(cause)
-    }
+  #startThread(): HashThread {
+    const { kernel, quietSpellMs } = this.#options
+    const thread: HashThread = new Thread(workerSource, kernel, () => this.#onQuiet(thread), quietSpellMs)
+    return thread
   }
 
   #onQuiet(thread: HashThread): void {
     const isLast = this.gate.running === 0 && this.#idle.every((other) => other === thread || !other.isAlive)
-    const isOversized = thread.largestGarlic > Math.max(this.#options.garlic, ALWAYS_KEPT_GARLIC)
-    if (isLast && !isOversized) keepWarm(thread)
+    if (isLast && !this.#oversized.has(thread)) thread.keepWarm()
     else void thread.stop()
   }
 }

@@ -1,14 +1,4 @@
-import { malformedRecord } from '../errors.js'
-import { fromBase64, toBase64 } from './base64.js'
-
-/** Integers from 0, or words that start with a letter. They are stored in the clear in a wrapped record. */
-export type LegacyParams = Record<string, number | string>
-
-/** All that a scheme needs, besides the password, to recompute a digest. */
-export interface LegacySetting<Params extends LegacyParams = LegacyParams> {
-  params: Params
-  salt: Uint8Array
-}
+import { fromBase64, type LegacyParams, type LegacySetting, malformedRecord, toBase64 } from 'riffle-shared'
 
 /** The three fields that a wrapped record keeps of its legacy record. */
 export interface Inner extends LegacySetting {

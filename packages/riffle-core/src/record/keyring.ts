@@ -1,8 +1,6 @@
 import { blake2b } from '@noble/hashes/blake2.js'
-import { checkBytes } from '../arguments.js'
+import { checkBytes, invalidArgument, RiffleError, toBase64 } from 'riffle-shared'
 import { labelled } from '../bytes.js'
-import { invalidArgument, RiffleError } from '../errors.js'
-import { toBase64 } from './base64.js'
 import type { RiffleRecord } from './record.js'
 
 const ROUNDS = [0, 1, 2, 3]

@@ -1,6 +1,5 @@
+import { fromBase64, MAX_RECORD_LENGTH, malformedRecord, toBase64 } from 'riffle-shared'
 import { type Cost, formatCost, MAX_DEPTH, MAX_GARLIC, MIN_GARLIC } from '../cost.js'
-import { malformedRecord } from '../errors.js'
-import { fromBase64, toBase64 } from './base64.js'
 import { formatInner, type Inner, parseInner } from './inner.js'
 
 export interface RiffleRecord extends Cost {
@@ -13,17 +12,12 @@ export interface RiffleRecord extends Cost {
 
 export const HASH_BYTES = 32
 export const SALT_BYTES = 16
-export const MAX_RECORD_LENGTH = 4096
 
 const PARAMETERS = /^g=([1-9]\d?),l=([1-9]\d?)(?:,k=([A-Za-z0-9+/]{8}))?$/
 const FIELD_COUNTS = new Map([
   ['riffle', 5],
   ['riffle-wrap', 8],
 ])
-
-export function claimsToBeRiffle(text: string): boolean {
-  return text.startsWith('$riffle')
-}
 
 export function parseRecord(text: string): RiffleRecord {
   if (text.length > MAX_RECORD_LENGTH) throw malformedRecord('The record is too long.')

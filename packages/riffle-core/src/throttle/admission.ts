@@ -1,4 +1,4 @@
-import { RiffleError } from '../errors.js'
+import { RiffleError } from 'riffle-shared'
 import type { Count } from './count.js'
 import type { Client, Limit } from './limits.js'
 

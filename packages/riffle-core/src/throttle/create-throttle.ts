@@ -1,14 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { checkOptions, checkSignal, checkTypes } from '../arguments.js'
-import { invalidArgument } from '../errors.js'
-import { type AttemptNotes, withNotes } from '../login/attempt-notes.js'
+import { checkOptions, checkSignal, checkTypes, invalidArgument } from 'riffle-shared'
 import { admit } from './admission.js'
-import { accountNameOf } from './identity.js'
+import { type AttemptNotes, withNotes } from './attempt.js'
+import { accountNameOf, networkOf } from './identity.js'
 import type { Ledger } from './ledger.js'
 import { ledgersOf } from './limiter-ledger.js'
 import { AccountLimit, AddressLimit, PairLimit } from './limits.js'
 import { memoryLedger } from './memory-ledger.js'
-import { networkOf } from './network.js'
 import type { Throttle, ThrottleOptions } from './types.js'
 
 /**

@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import { hasMethods } from '../arguments.js'
-import { invalidArgument } from '../errors.js'
+import { hasMethods, invalidArgument } from 'riffle-shared'
 import { MAX_ALLOWANCE } from './count.js'
 import type { Counters, Entry, Ledger } from './ledger.js'
 import type { Limiter, LimiterResult } from './types.js'

@@ -1,5 +1,4 @@
-import { RiffleError } from '../errors.js'
-import { Gate } from '../pool/gate.js'
+import { Gate, RiffleError } from 'riffle-shared'
 
 const MAX_WAITING = 1024
 const MAX_WAIT_MS = 10_000

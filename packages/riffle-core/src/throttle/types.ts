@@ -1,4 +1,4 @@
-import type { CallOptions } from '../arguments.js'
+import type { CallOptions } from 'riffle-shared'
 
 export interface LimiterResult {
   msBeforeNext: number

@@ -2,7 +2,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { cheapHasher } from '../../../../test/support/helpers.js'
-import { scramblerOf } from '../../dist/hasher/create-hasher.js'
+import { scramblerOf } from '../../build/hasher/create-hasher.js'
 import vectors from '../fixtures/riffle-1.json'
 import { referenceScramble } from './reference.js'
 

@@ -1,0 +1,44 @@
+// Bare digests and salts, which say nothing about themselves.
+import type { StoredValue } from 'riffle-core'
+import { malformedRecord, type SchemeTraits } from 'riffle-shared'
+import { isBase64, isHex } from '../hashes/fields.js'
+
+export const HASH_ENCODINGS = ['hex', 'base64'] as const
+export const SALT_ENCODINGS = ['hex', 'base64', 'utf8'] as const
+type Encoding = (typeof SALT_ENCODINGS)[number]
+
+/** Undefined unless the value is `length` raw bytes. A BINARY column pads them with zeros. */
+export function rawDigest({ isBinary, bytes }: StoredValue, length: number): Uint8Array | undefined {
+  if (!isBinary || bytes.length < length || bytes.subarray(length).some((byte) => byte !== 0))
+    return undefined
+  return bytes.subarray(0, length)
+}
+
+export function decodeText(text: string, encoding: Encoding): Uint8Array | undefined {
+  const standard = encoding === 'base64' ? text.replaceAll('-', '+').replaceAll('_', '/') : text
+  const isValid = encoding === 'utf8' || (encoding === 'hex' ? isHex(text) : isBase64(standard))
+  return isValid ? Buffer.from(standard, encoding) : undefined
+}
+
+/** Bytes are raw beside a raw digest, and wherever they are not text in the given encoding. */
+export function readSalt(
+  salt: StoredValue | undefined,
+  encoding: Encoding | undefined,
+  isRaw: boolean,
+): Uint8Array {
+  if (!salt)
+    throw malformedRecord('The record needs a salt, but columns.salt is not set or is NULL in this row.')
+  const decoded = encoding && !(salt.isBinary && isRaw) ? decodeText(salt.text, encoding) : undefined
+  if (decoded || salt.isBinary) return decoded ?? salt.bytes
+  throw malformedRecord(
+    encoding ? `The salt is not ${encoding}.` : 'The salt is text, so saltEncoding is needed.',
+  )
+}
+
+/** The `readSalt` trait of a scheme that reads its salt column in this encoding. */
+export function saltReader(encoding: Encoding | undefined): NonNullable<SchemeTraits['readSalt']> {
+  return (column) => {
+    const decoded = column && encoding && decodeText(column.text, encoding)
+    return [...(decoded ? [decoded] : []), ...(column?.isBinary ? [column.bytes] : [])]
+  }
+}

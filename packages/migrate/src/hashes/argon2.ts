@@ -1,0 +1,54 @@
+import type { LegacyRecord } from 'riffle-core'
+import { malformedRecord, toBase64 } from 'riffle-shared'
+import { type Family, onThreadpool } from './family.js'
+import { base64, damaged, fieldsOf, isWithin, mayBeCut } from './fields.js'
+import { type Ceilings, checkMemory } from './limits.js'
+
+/** The PHC string's m, p, t and v, the digest's length in bytes, and the type: d, i or id. */
+export type Argon2Params = { m: number; n: number; p: number; t: number; v: number; y: string }
+
+/** In the order of the library's Algorithm enum. */
+const TYPES = ['d', 'i', 'id']
+const VERSIONS = [16, 19]
+
+export function argon2Family(ceilings: Ceilings): Family<Argon2Params> {
+  return {
+    async digest(password, { params: { m, n, p, t, v, y }, salt }, { signal }) {
+      const { hashRaw } = await import('@node-rs/argon2')
+      const variant = { algorithm: TYPES.indexOf(y), version: VERSIONS.indexOf(v) }
+      const options = { ...variant, memoryCost: m, timeCost: t, parallelism: p, outputLen: n, salt }
+      return onThreadpool(() => hashRaw(password, options), signal)
+    },
+    assess({ params: { m, n, p, t, v, y }, salt }) {
+      const isLegalCost =
+        isWithin(p, 1, 255) && isWithin(m, 8 * p, 2 ** 32 - 1) && isWithin(t, 1, 2 ** 32 - 1)
+      const isLegalShape =
+        TYPES.includes(y) && VERSIONS.includes(v) && isWithin(n, 16, 1024) && salt.length >= 8
+      if (!isLegalCost || !isLegalShape) throw damaged()
+      const cost = `${y},m=${m},t=${t},p=${p}`
+      checkMemory(ceilings, m / 1024, t, `Argon2 cost of ${cost}`)
+      return { cost, work: (m * t) / 2000 }
+    },
+    isLossy: () => false,
+  }
+}
+
+export function parseArgon2(text: string): LegacyRecord<Argon2Params> {
+  const [y, version, list, salt, key] = fieldsOf(
+    text,
+    /^\$argon2(id|i|d)(?:\$v=(\d+))?\$([^$]+)\$([^$]+)\$([^$]+)$/,
+  )
+  if (/(^|,)(data|keyid)=/.test(list))
+    throw malformedRecord('Argon2 with associated data or a key is not read.')
+  const [m, p, t] = fieldsOf(list.split(',').sort().join(), /^m=(\d+),p=(\d+),t=(\d+)$/)
+  const digest = base64(key)
+  // A record with no version is from before version 19.
+  const params = { m: Number(m), n: digest.length, p: Number(p), t: Number(t), v: Number(version || 16), y }
+  // A cut that leaves a usual length mostly shows in Base64's spare bits.
+  return {
+    params,
+    salt: base64(salt),
+    digest,
+    mayBeCut: mayBeCut(digest) || !key.startsWith(toBase64(digest)),
+  }
+}

@@ -1,0 +1,79 @@
+import type { LegacyRecord } from 'riffle-core'
+import { malformedRecord } from 'riffle-shared'
+import { type Family, onThreadpool } from './family.js'
+import { damaged, fieldsOf, isWithin } from './fields.js'
+import { type Ceilings, checkCeiling } from './limits.js'
+
+export type BcryptParams = { cost: number }
+
+const KEY_BYTES = 72
+const OWASP_COST = 10
+const BCRYPT_ALPHABET = './ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789'
+const BASE64_ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/'
+const toStandard = translator(BCRYPT_ALPHABET, BASE64_ALPHABET)
+const fromStandard = translator(BASE64_ALPHABET, BCRYPT_ALPHABET)
+
+export function bcryptFamily(ceilings: Ceilings): Family<BcryptParams> {
+  return {
+    async digest(password, { params, salt }, { signal }) {
+      const { default: bcrypt } = await import('bcrypt')
+      // The library rejects $2y$ and wraps long $2a$ keys. Within 72 bytes the three labels agree.
+      const setting = `$2b$${String(params.cost).padStart(2, '0')}$${encodeBcryptSalt(salt)}`
+      const key = Buffer.from(password.subarray(0, KEY_BYTES))
+      const record = await onThreadpool(() => bcrypt.hash(key, setting), signal).finally(() => key.fill(0))
+      return parseBcrypt(record).digest
+    },
+    assess({ params: { cost }, salt }) {
+      if (!isWithin(cost, 4, 31) || salt.length !== 16) throw damaged()
+      checkCeiling(ceilings, 'maxBcryptCost', cost, `bcrypt cost of ${cost}`)
+      return { cost: `cost=${cost}`, weak: cost < OWASP_COST, work: 2 ** cost / 16 }
+    },
+    // At exactly 72 bytes the real password may be longer. The key repeats after a NUL, so "a\0a" equals "a".
+    isLossy: (password) => password.length >= KEY_BYTES || password.includes(0),
+  }
+}
+
+/** For formats that give bcrypt a digest of the password, of which it ignores nothing. */
+export function prehashedBcrypt<Params extends BcryptParams>(
+  ceilings: Ceilings,
+  prehash: (password: Uint8Array, salt: Uint8Array, params: Params) => string,
+): Family<Params> {
+  const { digest, assess } = bcryptFamily(ceilings)
+  return {
+    digest: (password, setting, options) =>
+      digest(Buffer.from(prehash(password, setting.salt, setting.params)), setting, options),
+    assess,
+    isLossy: () => false,
+  }
+}
+
+export function isBcrypt(text: string): boolean {
+  return /^\$2[abxy]?\$/.test(text)
+}
+
+/** The 60 characters from `$2a$`, `$2b$` or `$2y$` on. */
+export function parseBcrypt(text: string): LegacyRecord<BcryptParams> {
+  if (/^\$2x?\$/.test(text)) throw malformedRecord('The bcrypt labels $2$ and $2x$ are not read.')
+  const [cost, salt, digest] = fieldsOf(text, /^\$2[aby]\$(\d\d)\$([./A-Za-z0-9]{22})([./A-Za-z0-9]{31})$/)
+  return { params: { cost: Number(cost) }, salt: decode(salt), digest: decode(digest) }
+}
+
+export function encodeBcryptSalt(salt: Uint8Array): string {
+  return fromStandard(Buffer.from(salt).toString('base64').slice(0, 22))
+}
+
+function decode(text: string): Uint8Array {
+  return Buffer.from(toStandard(text), 'base64')
+}
+
+function translator(from: string, to: string): (text: string) => string {
+  const table = new Uint8Array(128)
+  for (let index = 0; index < from.length; index++) table[from.charCodeAt(index)] = to.charCodeAt(index)
+  return (text) => {
+    let translated = ''
+    for (let index = 0; index < text.length; index++) {
+      translated += String.fromCharCode(table[text.charCodeAt(index)] as number)
+    }
+    return translated
+  }
+}

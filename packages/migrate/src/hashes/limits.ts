@@ -1,0 +1,56 @@
+import { RiffleError } from 'riffle-core'
+import { checkInteger, checkOptions } from 'riffle-shared'
+
+/** The most that a legacy record may ask for. A record above a ceiling is unreadable. */
+export interface LegacyLimits {
+  /** Default: 16. */
+  maxBcryptCost?: number | undefined
+  /** Iterations times blocks of output. Default: 10,000,000. */
+  maxPbkdf2Iterations?: number | undefined
+  /** For scrypt and Argon2, which may also fill it at most 16 times over. Default: 256. */
+  maxMemoryMiB?: number | undefined
+  /** For phpass, SHA-crypt and other repeated digests. Default: 2,000,000. */
+  maxDigestRounds?: number | undefined
+  /** Where every round hashes the password again, a longer one counts as wrong. Default: 1,024. */
+  maxLoopPasswordBytes?: number | undefined
+}
+
+export type Ceilings = Record<keyof LegacyLimits, number>
+
+const MAX_FILLS = 16
+
+export function ceilingsOf(limits: LegacyLimits = {}): Ceilings {
+  checkOptions(
+    limits,
+    ['maxBcryptCost', 'maxPbkdf2Iterations', 'maxMemoryMiB', 'maxDigestRounds', 'maxLoopPasswordBytes'],
+    'limits',
+  )
+  const { maxBcryptCost = 16, maxPbkdf2Iterations = 10_000_000, maxMemoryMiB = 256 } = limits
+  const { maxDigestRounds = 2_000_000, maxLoopPasswordBytes = 1024 } = limits
+  return {
+    maxBcryptCost: checkInteger(maxBcryptCost, 'maxBcryptCost', 4, 31),
+    maxPbkdf2Iterations: checkInteger(maxPbkdf2Iterations, 'maxPbkdf2Iterations', 1, Number.MAX_SAFE_INTEGER),
+    maxMemoryMiB: checkInteger(maxMemoryMiB, 'maxMemoryMiB', 1, 2 ** 20),
+    maxDigestRounds: checkInteger(maxDigestRounds, 'maxDigestRounds', 1, Number.MAX_SAFE_INTEGER),
+    maxLoopPasswordBytes: checkInteger(
+      maxLoopPasswordBytes,
+      'maxLoopPasswordBytes',
+      1,
+      Number.MAX_SAFE_INTEGER,
+    ),
+  }
+}
+
+export function checkCeiling(ceilings: Ceilings, name: keyof Ceilings, asked: number, cost: string): void {
+  if (asked <= ceilings[name]) return
+  throw new RiffleError('ERR_RIFFLE_COST_LIMIT', `The record's ${cost} is above the legacy limit ${name}.`)
+}
+
+export function checkMemory(ceilings: Ceilings, memoryMiB: number, fills: number, cost: string): void {
+  checkCeiling(ceilings, 'maxMemoryMiB', memoryAsked(memoryMiB, fills), cost)
+}
+
+/** The least `maxMemoryMiB` that lets this much memory be filled this many times. */
+export function memoryAsked(memoryMiB: number, fills: number): number {
+  return memoryMiB * Math.max(1, fills / MAX_FILLS)
+}

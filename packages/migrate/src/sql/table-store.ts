@@ -1,0 +1,85 @@
+import { RiffleError, type Store } from 'riffle-core'
+import { checkOptions, checkTypes, hasMethods, invalidArgument } from 'riffle-shared'
+import type { JobStore } from '../jobs/job-store.js'
+import type { Matching } from '../types.js'
+import { auditLogins } from './audit-logins.js'
+import { chooseDialect } from './choose-dialect.js'
+import type { AnyDatabase } from './dialect.js'
+import { LoginMatcher } from './login-matcher.js'
+import { countOutOfScope, hasUniqueIds, scanRecords } from './scan-table.js'
+import { type Columns, type Scope, Table } from './table.js'
+import { setRecord, swapRecords } from './write-records.js'
+
+export interface TableOptions extends Matching {
+  db: AnyDatabase
+  dialect?: string | undefined
+  table: string
+  columns: Columns
+  where?: Scope | undefined
+}
+
+export const TABLE_OPTIONS = [
+  'db',
+  'dialect',
+  'table',
+  'columns',
+  'where',
+  'normalizeLogin',
+  'caseInsensitive',
+] as const
+
+export function openTable(options: TableOptions): Table {
+  checkTypes(options, { where: 'function', normalizeLogin: 'function', caseInsensitive: 'boolean' })
+  const { db, table, columns, where } = options
+  if (!hasMethods(db, 'selectFrom', 'withoutPlugins', 'getExecutor')) {
+    throw invalidArgument('db must be a Kysely instance. With any other library, give a store instead.')
+  }
+  checkNames(table, columns)
+  return new Table(db, chooseDialect(db, options.dialect), table, { ...columns }, where)
+}
+
+/** A SQL table, reached through the app's Kysely instance. */
+export function tableStore(options: TableOptions): Store<object, unknown> & JobStore {
+  const table = openTable(options)
+  const { normalizeLogin, caseInsensitive } = options
+  const matcher = new LoginMatcher(table, { normalizeLogin, caseInsensitive })
+  return {
+    findByLogin: (login) => matcher.find(login),
+    async swapRecord(id, record, next) {
+      const [outcome] = await swapRecords(table, [{ row: { id, record }, next }])
+      if (outcome instanceof RiffleError) throw outcome
+      return outcome === 'written'
+    },
+    setRecord: (id, record) => setRecord(table, id, record),
+    normalizeLogin: (login) => matcher.fold(login),
+
+    pages: () => scanRecords(table),
+    batchRows: 200,
+    swapBatch: (swaps) => swapRecords(table, swaps),
+    describeColumn: () => table.describe(),
+    auditLogins: (signal) => auditLogins(table, matcher, signal),
+    hasUniqueIds: () => hasUniqueIds(table),
+    countOutOfScope: () => countOutOfScope(table),
+  }
+}
+
+function checkNames(table: unknown, columns: Columns): void {
+  checkOptions(columns, ['id', 'login', 'hash', 'salt'], 'columns')
+  const { id, login, hash, salt = 'unset' } = columns
+  const names = {
+    table,
+    'columns.id': id,
+    'columns.login': login,
+    'columns.hash': hash,
+    'columns.salt': salt,
+  }
+  for (const [option, name] of Object.entries(names)) {
+    if (typeof name !== 'string' || name === '') throw invalidArgument(`${option} must be a name.`)
+    // The returned user is cleared of hash and salt by their names.
+    if (name.includes(' as ') || (option !== 'table' && name.includes('.'))) {
+      throw invalidArgument(`${option} must be a plain name, with no alias or prefix.`)
+    }
+  }
+  if ([id, login, columns.salt].includes(hash))
+    throw invalidArgument('columns.hash must be a column of its own.')
+}

@@ -1,0 +1,100 @@
+import {
+  claimsToBeRiffle,
+  invalidArgument,
+  type LegacyScheme,
+  MAX_RECORD_LENGTH,
+  malformedRecord,
+  type Password,
+  RawStoredValue,
+  storedValueOf,
+} from 'riffle-shared'
+import { formatCost } from '../cost.js'
+import { defaultHasher } from '../hasher/default-hasher.js'
+import { unknownPepper } from '../record/keyring.js'
+import { parseRecord } from '../record/record.js'
+import { type Check, checkReading } from './check-password.js'
+import { LegacyReader } from './legacy-reader.js'
+import { type ParsedRiffle, type Readable, type Reading, unreadable } from './reading.js'
+import { CustomTarget, RiffleTarget, type Target, type TargetHasher } from './target.js'
+
+/** An old format, or a hasher that used to be the target. */
+export type Legacy = LegacyScheme | TargetHasher
+
+/** All that logins and table jobs do to one record: read it, check it, and have the target replace it. */
+export class Records {
+  readonly target: Target
+  /** Set if the target is RiffleScrambler, the only one that can wrap a record or change its pepper. */
+  readonly sealer: RiffleTarget | undefined
+  readonly #riffles: RiffleTarget[] = []
+  readonly #customs: CustomTarget[] = []
+  readonly legacy: LegacyReader
+
+  constructor(hasher: TargetHasher = defaultHasher(), legacy: readonly Legacy[] = []) {
+    if (!Array.isArray(legacy)) throw invalidArgument('legacy must be an array of schemes.')
+    const target = this.#addHasher(hasher)
+    if (!target) {
+      throw invalidArgument(
+        'hasher must come from createHasher, or have hash, verify, needsRehash and identify.',
+      )
+    }
+    this.target = target
+    this.sealer = this.#riffles[0]
+    this.legacy = new LegacyReader(legacy.filter((entry) => !this.#addHasher(entry)))
+    if (this.#riffles.length === 0) this.#addHasher(defaultHasher())
+  }
+
+  /** Tells what a stored value is, without hashing anything. */
+  read(rawRecord: unknown, rawSalt?: unknown): Reading {
+    if (rawRecord === null || rawRecord === undefined) return { kind: 'none' }
+    const stored = new RawStoredValue(rawRecord)
+    const { text } = stored
+    if (text.length > MAX_RECORD_LENGTH)
+      return unreadable(undefined, malformedRecord('The record is too long.'))
+    if (claimsToBeRiffle(text)) return this.#readRiffle(text)
+
+    for (const { hasher } of this.#customs) {
+      try {
+        const identity = hasher.identify(text)
+        if (identity) return { ...identity, kind: 'custom', hasher, text }
+      } catch (error) {
+        return unreadable(undefined, error)
+      }
+    }
+    return this.legacy.read(stored, storedValueOf(rawSalt))
+  }
+
+  /** The bare comparison, with no queue, floor or upgrade. */
+  check(reading: Readable, password: Password, signal?: AbortSignal): Promise<Check> {
+    return checkReading(reading, password, signal)
+  }
+
+  #addHasher(candidate: unknown): Target | undefined {
+    const riffle = RiffleTarget.of(candidate)
+    const custom = riffle ? undefined : CustomTarget.of(candidate)
+    if (riffle) this.#riffles.push(riffle)
+    if (custom) this.#customs.push(custom)
+    return riffle ?? custom
+  }
+
+  #readRiffle(text: string): Reading {
+    const scheme = text.startsWith('$riffle-wrap$') ? 'riffle-wrap' : 'riffle'
+    let parsedRiffle: ParsedRiffle | undefined
+    try {
+      const record = parseRecord(text)
+      const { pepperId, inner } = record
+      const owner = this.#riffles.find(({ scrambler }) => scrambler.keyring.has(pepperId))
+      if (!owner) return { ...unreadable(scheme, unknownPepper(pepperId)), pepperId }
+      const { hasher, scrambler } = owner
+      parsedRiffle = { scrambler, record }
+      scrambler.checkLimits(record)
+      const ownCost = formatCost(record)
+      if (!inner) return { kind: 'riffle', scheme, cost: ownCost, scrambler, record, hasher, text }
+
+      const { legacy, assessment } = this.legacy.open(inner)
+      const cost = `${ownCost} over ${legacy.id} ${assessment.cost}`.trimEnd()
+      return { ...assessment, weak: false, kind: 'wrapped', scheme, cost, scrambler, record, legacy, inner }
+    } catch (error) {
+      return { ...unreadable(scheme, error), parsedRiffle }
+    }
+  }
+}

@@ -1,0 +1,66 @@
+import { timingSafeEqual } from 'node:crypto'
+import { types } from 'node:util'
+import { isBytes } from './arguments.js'
+import type { StoredValue } from './scheme.js'
+
+const PADDING = '\0\t\n\r '
+
+export class RawStoredValue implements StoredValue {
+  readonly text: string
+  readonly isBinary: boolean
+  readonly #raw: string | Uint8Array
+
+  constructor(value: unknown) {
+    // libsql hands over a BLOB as an ArrayBuffer.
+    const raw = types.isAnyArrayBuffer(value) ? new Uint8Array(value) : value
+    this.isBinary = isBytes(raw)
+    // A driver hands over a JSON column, such as Keycloak's credential, already parsed.
+    if (isBytes(raw) || typeof raw === 'string') this.#raw = raw
+    else this.#raw = typeof raw === 'object' ? JSON.stringify(raw) : String(raw)
+    const text = typeof this.#raw === 'string' ? this.#raw : Buffer.from(this.#raw).toString()
+    let end = text.length
+    while (end > 0 && PADDING.includes(text.charAt(end - 1))) end--
+    this.text = text.slice(0, end)
+  }
+
+  get bytes(): Uint8Array {
+    return typeof this.#raw === 'string' ? Buffer.from(this.#raw) : this.#raw
+  }
+}
+
+export function storedValueOf(raw: unknown): StoredValue | undefined {
+  return raw === null || raw === undefined ? undefined : new RawStoredValue(raw)
+}
+
+/** Whether two reads of a record gave the same, be it as text or as bytes. */
+export function isSameRecord(first: unknown, second: unknown): boolean {
+  return isSameBytes(bytesOf(first), bytesOf(second))
+}
+
+/** Whether the store holds this text, with no more than the padding that a CHAR or BINARY column adds. */
+export function holdsText(stored: unknown, text: string): boolean {
+  return isSameRecord(new RawStoredValue(stored ?? '').text, text)
+}
+
+/** Whether the store holds only the start of this text. */
+export function holdsCutText(stored: unknown, text: string): boolean {
+  const { length } = new RawStoredValue(stored ?? '').text
+  return length > 0 && length < text.length && holdsText(stored, text.slice(0, length))
+}
+
+function bytesOf(value: unknown): Uint8Array {
+  return new RawStoredValue(value ?? '').bytes
+}
+
+function isSameBytes(first: Uint8Array, second: Uint8Array): boolean {
+  return first.length === second.length && timingSafeEqual(first, second)
+}
+
+/** A record or salt exactly as the database holds it. */
+export type RawValue = string | Uint8Array
+
+export const MAX_RECORD_LENGTH = 4096
+
+export function claimsToBeRiffle(text: string): boolean {
+  return text.startsWith('$riffle')
+}
