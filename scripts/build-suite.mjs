@@ -2,9 +2,8 @@
 // dist/node_modules, where Node finds them but package managers do not look: as dependencies, even bundled
 // ones, some would be requested from the registry.
 import { execSync } from 'node:child_process'
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-
-const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'))
+import { cpSync, rmSync, writeFileSync } from 'node:fs'
+import { readJson } from './package/workspace.mjs'
 
 rmSync('dist', { recursive: true, force: true })
 

@@ -1,5 +1,8 @@
 // The install check shows what package managers do with these manifests. This catches a slip sooner.
+import { cpSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { ROOT, runNode, scratchFolder } from './support/processes.js'
 import { EXAMPLES, OUR_NAMES, PACKAGES, readJson, SUITE } from './support/workspace.js'
 
 const merged = (field) => Object.assign({}, ...PACKAGES.map((manifest) => manifest[field]))
@@ -28,4 +31,39 @@ test('riffle-suite has the dependencies, peers and entry points of the packages 
   expect(Object.keys(SUITE.exports)).toEqual(
     [...Object.keys(entries), 'package.json'].map((name) => `./${name}`),
   )
+})
+
+const WORKSPACES = Object.keys(readJson('package-lock.json').packages).filter(
+  (path) => !path.includes('node_modules'),
+)
+const MANIFESTS = WORKSPACES.map((folder) => join(folder, 'package.json'))
+
+/** The distinct versions in the manifests, the lockfile and the manual's tarball names. */
+function versionsIn(root) {
+  const read = (path) => readFileSync(join(root, path), 'utf8')
+  const lockfile = JSON.parse(read('package-lock.json'))
+  return new Set([
+    lockfile.version,
+    ...WORKSPACES.map((folder) => lockfile.packages[folder].version),
+    ...MANIFESTS.map((path) => JSON.parse(read(path)).version),
+    ...read('docs/installing.md').match(/\d+\.\d+\.\d+(?=\.tgz)/g),
+  ])
+}
+
+test('every package, the lockfile and the manual have one version', () => {
+  expect(WORKSPACES).toHaveLength(OUR_NAMES.length)
+  expect(versionsIn(ROOT)).toEqual(new Set([SUITE.version]))
+})
+
+test('one command changes that version everywhere, and refuses what is not a version', async () => {
+  const cwd = scratchFolder()
+  for (const path of [...MANIFESTS, 'package-lock.json', 'docs/installing.md']) {
+    cpSync(join(ROOT, path), join(cwd, path))
+  }
+  const bump = (...args) => runNode([join(ROOT, 'scripts/bump-version.mjs'), ...args], { cwd })
+
+  for (const args of [[], ['minor'], ['1.2']]) expect((await bump(...args)).code).toBe(2)
+  expect(versionsIn(cwd)).toEqual(new Set([SUITE.version]))
+  expect((await bump('10.20.30')).code).toBe(0)
+  expect(versionsIn(cwd)).toEqual(new Set(['10.20.30']))
 })
