@@ -1,6 +1,6 @@
 // Whether time follows the count of compressions as the cost grows.
 import { createHasher, hash } from 'riffle-core'
-import { workOf } from 'riffle-core/internal'
+import { workOf } from '../packages/riffle-core/build/cost.js'
 import { atMost, inTurns, kernels, medianRatio, PASSWORD, printTable } from './measure.mjs'
 
 const DEFAULT = { garlic: 13, depth: 1 }

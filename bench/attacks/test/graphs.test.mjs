@@ -1,5 +1,5 @@
-import { workOf } from 'riffle-core/internal'
 import { describe, expect, it } from 'vitest'
+import { workOf } from '../../../packages/riffle-core/build/cost.js'
 import { xor } from '../compress.mjs'
 import { catenaGraph } from '../graphs/catena.mjs'
 import { parentsOf } from '../graphs/graph.mjs'

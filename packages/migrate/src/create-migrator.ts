@@ -1,22 +1,15 @@
-import { createAuthenticator, type LoginOptions } from 'riffle-core'
-import { DEFAULT_MAX_FLOOR_MS, LOGIN_OPTIONS, Records } from 'riffle-core/internal'
-import { checkOptions, invalidArgument } from 'riffle-shared'
+import type { LegacyScheme, LoginOptions } from 'riffle-core'
+import { createLogin, LOGIN_OPTIONS } from 'riffle-core/internal'
+import { checkOptions, DEFAULT_MAX_FLOOR_MS, invalidArgument } from 'riffle-shared'
 import { appStore } from './jobs/app-store.js'
 import { audit } from './jobs/audit.js'
 import { CONTEXT_OF_MIGRATOR, type JobContext } from './jobs/context.js'
+import type { MigratorStore } from './jobs/job-store.js'
 import { rotatePepper } from './jobs/rotate-pepper.js'
 import { wrap } from './jobs/wrap.js'
 import { completeSchemes } from './schemes.js'
 import { TABLE_OPTIONS, type TableOptions, tableStore } from './sql/table-store.js'
-import type {
-  ColumnOf,
-  IdOf,
-  Migrator,
-  MigratorOptions,
-  MigratorStore,
-  StoreMigratorOptions,
-  UserOf,
-} from './types.js'
+import type { ColumnOf, IdOf, Migrator, MigratorOptions, StoreMigratorOptions, UserOf } from './types.js'
 
 /**
  * An authenticator on the app's own store that upgrades old records at login. The jobs need the store's `scan`.
@@ -49,15 +42,16 @@ export function createMigrator(
   }
   const store = options.store === undefined ? tableStore(options as TableOptions) : appStore(options.store)
   const legacy = completeSchemes(options.legacy)
-  const loginOptions = Object.fromEntries(LOGIN_OPTIONS.map((name) => [name, options[name]]))
+  const { authenticator, records } = createLogin(store, { ...options, legacy })
   const context: JobContext = {
     store,
-    records: new Records(options.hasher, legacy),
+    records,
+    schemes: legacy.filter((entry): entry is LegacyScheme => 'parse' in entry),
     verifyOnly: options.verifyOnly ?? false,
     maxFailureFloorMs: options.maxFailureFloorMs ?? DEFAULT_MAX_FLOOR_MS,
   }
   const migrator: Migrator = {
-    ...createAuthenticator({ ...loginOptions, legacy, store }),
+    ...authenticator,
     audit: (callOptions) => audit(context, callOptions),
     wrap: (wrapOptions) => wrap(context, wrapOptions),
     rotatePepper: (jobOptions) => rotatePepper(context, jobOptions),

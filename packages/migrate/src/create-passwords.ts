@@ -1,5 +1,5 @@
-import type { LoginOptions, Passwords } from 'riffle-core'
-import { createPasswords as createCorePasswords, LOGIN_OPTIONS } from 'riffle-core/internal'
+import { createPasswords as createCorePasswords, type LoginOptions, type Passwords } from 'riffle-core'
+import { LOGIN_OPTIONS } from 'riffle-core/internal'
 import { checkOptions } from 'riffle-shared'
 import { completeSchemes } from './schemes.js'
 

@@ -1,5 +1,4 @@
-import type { LegacyParams, LegacyScheme } from 'riffle-core'
-import type { Legacy } from 'riffle-core/internal'
+import type { LegacyParams, LegacyScheme, LoginOptions } from 'riffle-core'
 import { checkChoice, checkOptions, invalidArgument, traitsOf, withTraits } from 'riffle-shared'
 import { hmac, messageDigest } from './custom/custom-digest.js'
 import { argon2, pbkdf2, scrypt } from './custom/custom-kdf.js'
@@ -43,6 +42,8 @@ import { werkzeugPbkdf2, werkzeugScrypt } from './formats/werkzeug.js'
 import { wordpress } from './formats/wordpress.js'
 import type { Format } from './hashes/family.js'
 import { ceilingsOf, type LegacyLimits } from './hashes/limits.js'
+
+type Legacy = NonNullable<LoginOptions['legacy']>[number]
 
 const HEX_DIGITS = '0123456789abcdefABCDEF'
 
@@ -139,7 +140,6 @@ export function builtInSchemes(limits?: LegacyLimits): LegacyScheme[] {
 export function completeSchemes(legacy: readonly Legacy[] = defaultSchemes()): Legacy[] {
   if (!Array.isArray(legacy)) throw invalidArgument('legacy must be an array of schemes.')
   const idOf = (entry: Legacy): string | undefined => (entry as LegacyScheme | null)?.id
-  const isPeppered = (entry: Legacy): boolean => idOf(entry) === 'bcrypt-pepper'
   checkOneBcrypt(legacy.filter((entry) => BARE_BCRYPT_IDS.includes(idOf(entry) ?? '')))
   // A wrapped record holds its own settings, so it opens even after its scheme has left the list.
   const forWrappedOnly = [...defaultSchemes(), ...generalOpeners()]
@@ -150,8 +150,7 @@ export function completeSchemes(legacy: readonly Legacy[] = defaultSchemes()): L
         { ...traitsOf(scheme), isDefault: true, firstCharacters: '' },
       ),
     )
-  // A user's own copy of plain bcrypt does not count as a default, and would claim the peppered records.
-  return [...legacy.filter(isPeppered), ...legacy.filter((entry) => !isPeppered(entry)), ...forWrappedOnly]
+  return [...legacy, ...forWrappedOnly]
 }
 
 /** The first would claim all the records of the second, and lock their owners out. */

@@ -1,6 +1,7 @@
 import type { Expression, ExpressionBuilder, Kysely, Selectable, SqlBool } from 'kysely'
-import type { Account, Authenticator, CallOptions, LoginOptions, Store } from 'riffle-core'
+import type { Authenticator, CallOptions, LoginOptions } from 'riffle-core'
 import type { AuditReport } from './jobs/audit.js'
+import type { MigratorStore } from './jobs/job-store.js'
 import type { JobOptions } from './jobs/rewrite.js'
 import type { RotationReport } from './jobs/rotate-pepper.js'
 import type { WrapOptions, WrapReport } from './jobs/wrap.js'
@@ -32,22 +33,6 @@ export interface MigratorOptions<
   columns: { id: IdColumn; login: ColumnOf<DB, TableName>; hash: HashColumn; salt?: SaltColumn | undefined }
   /** Narrows logins, password changes and jobs alike, such as to one tenant or to rows not deleted. */
   where?: ((eb: ExpressionBuilder<DB, TableName>) => Expression<SqlBool>) | undefined
-}
-
-/** One account, as a store's `scan` gives it. */
-export interface StoredRecord<Id = unknown> extends Omit<Account<unknown, Id>, 'user'> {
-  /** Lets the jobs look the account up again: to see why a swap missed, or whether its login can be typed. */
-  login?: string | null | undefined
-}
-
-/** A store that the jobs can run on. */
-export interface MigratorStore<User = unknown, Id = unknown> extends Store<User, Id> {
-  /** Every account once, in any order and in constant memory. A job swaps records while it reads on. */
-  scan?(options: CallOptions): AsyncIterable<StoredRecord<Id>> | Iterable<StoredRecord<Id>>
-  /** The most characters of a record that the store keeps. A longer one is then never written. */
-  recordWidth?(): Promise<number> | number
-  /** For the audit: how many accounts share their login with another, and the ids of some. */
-  findDuplicateLogins?(options: CallOptions): Promise<{ count: number; ids: Id[] }>
 }
 
 export interface StoreMigratorOptions<User, Id> extends LoginOptions<Id> {

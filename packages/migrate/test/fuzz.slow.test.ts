@@ -1,8 +1,8 @@
 // Seeded mutations of both corpora, against every parser.
 import fc from 'fast-check'
-import { RiffleError } from 'riffle-core'
-import { Records, storedValueOf } from 'riffle-core/internal'
+import { createRecords, RiffleError } from 'riffle-core'
 import { defaultSchemes } from 'riffle-migrate'
+import { storedValueOf } from 'riffle-shared'
 import { expect, test } from 'vitest'
 import { range } from '../../../test/support/helpers.js'
 import { sharedHasher } from './support/account.js'
@@ -101,7 +101,7 @@ test('no record of the corpora is claimed by two default schemes', () => {
 test('parsers throw only RiffleError, never quote the record, and no two defaults claim a mutant', () => {
   const listed = new Map(TEXT_RECORDS.map((entry) => [entry, schemesFor(entry)]))
   const reached = new Set()
-  const reader = new Records(sharedHasher, DEFAULTS)
+  const reader = createRecords({ hasher: sharedHasher, legacy: DEFAULTS })
   const property = fc.property(
     mutantsOf(TEXT_RECORDS),
     fc.option(insertion),
@@ -122,14 +122,17 @@ test('parsers throw only RiffleError, never quote the record, and no two default
 })
 
 test('no wrong password passes a mutant, and checking one never throws', async () => {
-  const readers = new Map(TEXT_RECORDS.map((entry) => [entry, new Records(sharedHasher, legacyFor(entry))]))
+  const readers = new Map(
+    TEXT_RECORDS.map((entry) => [entry, createRecords({ hasher: sharedHasher, legacy: legacyFor(entry) })]),
+  )
   let checked = 0
   for (const { entry, record } of fc.sample(mutantsOf(TEXT_RECORDS), 20_000)) {
     const records = readers.get(entry)
-    const reading = records.read(record, valuesOf(entry).salt)
+    const { salt } = valuesOf(entry)
+    const reading = records.read(record, salt)
     if (reading.kind !== 'legacy' || reading.work > 8) continue
     for (const typed of [entry.wrong, ''])
-      expect((await records.check(reading, typed)).match, record).toBeUndefined()
+      expect((await records.check(record, typed, { salt })).ok, record).toBe(false)
     checked++
   }
   expect(checked).toBeGreaterThan(1000)
@@ -148,20 +151,16 @@ const LOOKS_WHOLE = [
 test.for(oneOfEach(CORPUS.filter((entry) => schemesFor(entry).length === 0)))(
   '$format cut at any length is never a wrong password',
   async (entry) => {
-    const records = new Records(sharedHasher, DEFAULTS)
+    const records = createRecords({ hasher: sharedHasher, legacy: DEFAULTS })
     const { record, salt } = valuesOf(entry)
     const misread = []
     for (const length of range(record.replace(/=+$/, '').length).slice(2)) {
       const cut = record.slice(0, length)
       const reading = records.read(cut, salt)
-      if (
-        reading.kind === 'unreadable' ||
-        reading.parsed.mayBeCut ||
-        LOOKS_WHOLE.some((shape) => shape.test(cut))
-      )
+      if (reading.kind === 'unreadable' || reading.mayBeCut || LOOKS_WHOLE.some((shape) => shape.test(cut)))
         continue
       // PBKDF2's first bytes do not depend on its length, so a digest of free length may still verify.
-      if (!(await records.check(reading, entry.password)).match) misread.push(cut)
+      if (!(await records.check(cut, entry.password, { salt })).ok) misread.push(cut)
     }
     expect(misread).toEqual([])
   },

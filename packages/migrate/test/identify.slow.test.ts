@@ -65,7 +65,7 @@ test('a raw digest is found beside a salt that the old code decoded', async () =
 
 test('a search that runs out of time says what it tried', async () => {
   const { search } = await import('../build/identify/search.js')
-  const { storedValueOf } = await import('riffle-core/internal')
+  const { storedValueOf } = await import('riffle-shared')
   const subject = { record: storedValueOf(`${SALT}:${'ab'.repeat(64)}`), password: Buffer.from('right') }
   const { message } = await expectCode(search(subject, { timeLimitMs: 2000 }), 'NOT_IDENTIFIED')
   expect(message).toMatch(/^No scheme was found in 2 s\. Tried: the default schemes.*A pepper may be missing/)

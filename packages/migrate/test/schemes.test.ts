@@ -1,7 +1,7 @@
 // Choosing among schemes, the general ones, and the long loops.
 import { createHash, createHmac, pbkdf2Sync } from 'node:crypto'
 import { hashSync } from 'bcrypt'
-import { Records } from 'riffle-core/internal'
+import { createRecords } from 'riffle-core'
 import {
   bcrypt,
   builtInScheme,
@@ -14,20 +14,30 @@ import {
   pbkdf2Columns,
   scrypt,
 } from 'riffle-migrate'
+import { assumptionOf } from 'riffle-shared'
 import { describe, expect, test } from 'vitest'
 import { expectCode, expectNoSecrets, range } from '../../../test/support/helpers.js'
 import { ROOT, runNode } from '../../../test/support/processes.js'
 import { CAN_READ } from '../../riffle-core/test/support/restricted.js'
+import { settingsOf as settingsProvedBy } from '../build/jobs/probe.js'
 import { account, sharedHasher } from './support/account.js'
 import { SECOND_CORPUS } from './support/corpus.js'
 import { BCRYPT, PLAIN_RECORD } from './support/users-table.js'
 
 const entry = (id) => SECOND_CORPUS.find((each) => each.id === id)
 const read = (record, legacy = defaultSchemes(), salt = undefined) =>
-  new Records(sharedHasher, legacy).read(record, salt)
-const settingsOf = (record, legacy = defaultSchemes()) => {
-  const records = new Records(sharedHasher, legacy)
-  return records.legacy.settingsOf(records.read(record))
+  createRecords({ hasher: sharedHasher, legacy }).read(record, salt)
+const settingsOf = (record, legacy = defaultSchemes()) => settingsProvedBy(read(record, legacy), legacy)
+const assumptionAbout = (record) => {
+  const { legacy, setting } = read(record)
+  return legacy && assumptionOf(legacy, setting)
+}
+const wrapObstacle = (record, legacy) => {
+  try {
+    return void createRecords({ hasher: sharedHasher, legacy }).wrappedLength(record)
+  } catch (error) {
+    return error
+  }
 }
 const sha = (hash, text) => createHash(hash).update(text).digest('hex')
 
@@ -104,7 +114,7 @@ describe('a listed scheme', () => {
     const { stored, password } = entry('phpass-p-spaces')
     const bob = account(stored, { legacy })
     expect([await bob.tryPassword(password), bob.record]).toEqual([true, stored])
-    expect(read(stored, legacy).wrapObstacle.message).toContain('could not be opened')
+    expect(wrapObstacle(stored, legacy).message).toContain('could not be opened')
   })
 
   test('cannot be wrapped behind one of the same id with another secret', () => {
@@ -114,7 +124,7 @@ describe('a listed scheme', () => {
       withPepper('b', 'second secret'),
       withPepper('c', 'first secret'),
     ]
-    const obstacles = ['a', 'b', 'c'].map((label) => read(`${label}:${sha('md5', '')}`, legacy).wrapObstacle)
+    const obstacles = ['a', 'b', 'c'].map((label) => wrapObstacle(`${label}:${sha('md5', '')}`, legacy))
     expect(obstacles.map((error) => error?.message.includes('another secret'))).toEqual([
       undefined,
       true,
@@ -152,7 +162,7 @@ describe('saying what a record is', () => {
   })
 
   test('a scheme is assumed only where the shape fits several', () => {
-    const assumed = SECOND_CORPUS.filter(({ stored }) => stored && read(stored).assumption)
+    const assumed = SECOND_CORPUS.filter(({ stored }) => stored && assumptionAbout(stored))
     expect(new Set(assumed.map(({ format }) => format))).toEqual(
       new Set([
         ...[
@@ -167,7 +177,7 @@ describe('saying what a record is', () => {
         ...['node-scrypt-salt-colon-hash', 'node-scrypt-hex-decoded', 'node-pbkdf2-salt-colon-hash'],
       ]),
     )
-    expect(read(entry('werkzeug-hmac-ascii').stored).assumption).toBeUndefined()
+    expect(assumptionAbout(entry('werkzeug-hmac-ascii').stored)).toBeUndefined()
   })
 
   test('a probe vouches for other costs in the record, but not for other settings', () => {
@@ -321,19 +331,22 @@ describe('long loops', () => {
 
   test('leave the event loop free, and stop when aborted', async () => {
     const stop = new AbortController()
-    const records = new Records(sharedHasher, defaultSchemes({ limits: { maxDigestRounds: 1e9 } }))
+    const records = createRecords({
+      hasher: sharedHasher,
+      legacy: defaultSchemes({ limits: { maxDigestRounds: 1e9 } }),
+    })
     // This would take most of an hour.
-    const check = records.check(records.read(SLOW.replace('2000000', '999999999')), 'x', stop.signal)
+    const check = records.check(SLOW.replace('2000000', '999999999'), 'x', { signal: stop.signal })
     setTimeout(() => stop.abort(new Error('enough')), 100)
     await expect(check).rejects.toThrow('enough')
     const { stored, password } = entry('phpass-p-nfc')
-    expect((await records.check(records.read(stored), password)).match).toBeDefined()
+    expect((await records.check(stored, password)).ok).toBe(true)
   })
 
   test('wait in the bounded queue', async () => {
-    const { legacy, parsed } = read(entry('phpass-p-nfc').stored)
+    const { legacy, setting } = read(entry('phpass-p-nfc').stored)
     const checks = await Promise.allSettled(
-      range(1000).map(() => legacy.digest(new Uint8Array(1), parsed, {})),
+      range(1000).map(() => legacy.digest(new Uint8Array(1), setting, {})),
     )
     expect(new Set(checks.map(({ status, reason }) => reason?.code ?? status))).toEqual(
       new Set(['fulfilled', 'ERR_RIFFLE_OVERLOADED']),
@@ -348,8 +361,10 @@ describe('long loops', () => {
       'wrong-password',
       true,
     ])
-    const records = new Records(sharedHasher, defaultSchemes())
-    expect((await records.check(records.read(SLOW), 'x'.repeat(1025))).tries).toBe(0)
+    const records = createRecords({ hasher: sharedHasher, legacy: defaultSchemes() })
+    const { legacy, setting } = records.read(SLOW)
+    expect(legacy.spellings(Buffer.alloc(1025, 'x'), setting)).toEqual([])
+    expect((await records.check(SLOW, 'x'.repeat(1025))).ok).toBe(false)
   })
 
   test(`are not ended in mid-job by an app's fake timers`, async () => {

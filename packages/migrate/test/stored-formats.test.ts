@@ -1,7 +1,8 @@
 // Users' tables hold these records. If one fails, the code is wrong: never make the fixture again.
-import { Records } from 'riffle-core/internal'
+import { createRecords } from 'riffle-core'
 import * as migrate from 'riffle-migrate'
 import { bcrypt, createPasswords, defaultSchemes } from 'riffle-migrate'
+import { storedValueOf } from 'riffle-shared'
 import { expect, test } from 'vitest'
 import { cheapHasher } from '../../../test/support/helpers.js'
 import { referenceScramble } from '../../riffle-core/test/support/reference.js'
@@ -43,13 +44,17 @@ test.for(laterVectors)(
 
 test.for(laterVectors)('$format is still wrapped in the same form', (vector) => {
   const { wrapped, oldRecord, oldSalt, scheme, options, digestHex } = vector
-  const records = new Records(sharedHasher, scheme ? [EXPORTS[scheme](options)] : defaultSchemes())
-  const [old, { inner }] = [records.read(oldRecord, oldSalt), records.read(wrapped)]
+  const records = createRecords({
+    hasher: sharedHasher,
+    legacy: scheme ? [EXPORTS[scheme](options)] : defaultSchemes(),
+  })
+  const [old, { legacy, setting }] = [records.read(oldRecord, oldSalt), records.read(wrapped)]
+  const { digest } = old.legacy.parse(storedValueOf(oldRecord), storedValueOf(oldSalt))
   const hex = (bytes) => Buffer.from(bytes).toString('hex')
-  expect([old.scheme, old.parsed.params, hex(old.parsed.salt), hex(old.parsed.digest)]).toEqual([
-    inner.scheme,
-    inner.params,
-    hex(inner.salt),
+  expect([old.scheme, old.setting.params, hex(old.setting.salt), hex(digest)]).toEqual([
+    legacy.id,
+    setting.params,
+    hex(setting.salt),
     digestHex,
   ])
 })

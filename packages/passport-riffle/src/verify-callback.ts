@@ -1,5 +1,6 @@
 // passport-local's verify callback, under the type names that apps import from it.
 import { types } from 'node:util'
+import { onAbort, pause } from 'riffle-shared'
 import { isAnswered, type LoginRequest } from './request.js'
 
 export interface IVerifyOptions {
@@ -15,6 +16,9 @@ export type VerifyFunctionWithRequest = (req: any, username: string, password: s
 export type Decision<User = unknown> =
   { user: User; info?: unknown } | { status: number | undefined; info: unknown } | { error: unknown }
 
+const WAIT_AFTER_CLOSE_MS = 5000
+const POLL_MS = 50
+
 /** The first thing that the callback does decides, so a second `done`, or a throw after one, changes nothing. */
 export async function runVerify(
   call: (done: Done) => unknown,
@@ -22,9 +26,19 @@ export async function runVerify(
   closed: AbortSignal,
 ): Promise<Decision> {
   const decision = await new Promise<Decision>((resolve, reject) => {
-    // A callback may answer the request itself and never call `done`.
-    closed.addEventListener('abort', () => isAnswered(request) && reject(closed.reason))
     let isDecided = false
+    // A callback may never call `done`: it may answer the request itself, before or after the client has left, or
+    // do nothing at all. No event tells of an answer on a closed connection, so the response is polled.
+    onAbort(closed, async () => {
+      for (
+        let waitedMs = 0;
+        waitedMs < WAIT_AFTER_CLOSE_MS && !isDecided && !isAnswered(request);
+        waitedMs += POLL_MS
+      ) {
+        await pause(POLL_MS)
+      }
+      reject(closed.reason)
+    })
     const done: Done = (error, user, info) => {
       isDecided = true
       resolve(error ? { error } : user ? { user, info } : { status: undefined, info })

@@ -1,5 +1,7 @@
 export {
+  type Account,
   type CallOptions,
+  type FindOptions,
   type LegacyParams,
   type LegacyRecord,
   type LegacyScheme,
@@ -7,6 +9,7 @@ export {
   type Password,
   RiffleError,
   type RiffleErrorCode,
+  type Store,
   type StoredValue,
 } from 'riffle-shared'
 export { type CheckedCredentials, type CredentialsProblem, checkCredentials } from './credentials.js'
@@ -23,8 +26,8 @@ export type {
 } from './hasher/types.js'
 export type { Kernel } from './kernel/engine.js'
 export { createAuthenticator } from './login/create-authenticator.js'
+export { createPasswords } from './login/create-passwords.js'
 export type { LoginEvent } from './login/events.js'
-export type { Account, Store } from './login/store.js'
 export type {
   AuthenticationResult,
   Authenticator,
@@ -35,3 +38,5 @@ export type {
   VerifyOptions,
 } from './login/types.js'
 export type { JobTiming } from './pool/worker-pool.js'
+export { createRecords } from './records/create-records.js'
+export type { RecordInfo, Records, RecordsOptions, WrapSettings } from './records/types.js'

@@ -1,7 +1,7 @@
 import { calibrate } from 'riffle-core'
-import { workOf } from 'riffle-core/internal'
 import { expect, test } from 'vitest'
 import { expectCode } from '../../../test/support/helpers.js'
+import { workOf } from '../build/cost.js'
 import { findCost } from '../build/hasher/calibrate.js'
 
 // A machine on which the default cost takes 100 ms.

@@ -175,11 +175,13 @@ test('writes that hang take two connections, later logins do not wait, and upgra
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] })
   onTestFinished(() => void vi.useRealTimers())
   const [lock, twoWrites] = [deferred(), deferred()]
-  const swapRecord = vi.fn(() => {
+  const swapRecord = vi.fn(async (id, _previous, next) => {
     if (swapRecord.mock.calls.length === 2) twoWrites.resolve()
-    return lock.promise
+    await lock.promise
+    // The two writes that hung are lost, so that the last login still has a record to upgrade.
+    return swapRecord.mock.calls.length > 2 && Boolean(records.set(id, next))
   })
-  const { users, events } = setUp({ ann: OLD }, { store: { swapRecord } })
+  const { users, records, events } = setUp({ ann: OLD }, { store: { swapRecord } })
   const first = range(2).map(() => users.authenticate('ann', 'right'))
   await twoWrites.promise
   vi.advanceTimersByTime(3000)
@@ -187,6 +189,7 @@ test('writes that hang take two connections, later logins do not wait, and upgra
   expect(results.filter(({ ok, upgraded }) => ok && !upgraded)).toHaveLength(10)
   expect(events.filter(({ type }) => type === 'upgrade-failed')).toHaveLength(10)
   expect(swapRecord).toHaveBeenCalledTimes(2)
-  lock.resolve(true)
+  lock.resolve()
+  await new Promise(setImmediate)
   expect(await users.authenticate('ann', 'right')).toMatchObject({ upgraded: true })
 })

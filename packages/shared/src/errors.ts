@@ -16,8 +16,7 @@ export function hasCode(error: unknown, code: RiffleErrorCode): error is RiffleE
 export function withoutSecrets(error: unknown, code: RiffleErrorCode, message: string): RiffleError {
   if (error instanceof RiffleError) return error
   const foreignCode = (error as { code?: unknown } | null)?.code
-  const isPlainCode = typeof foreignCode === 'string' && /^[A-Z0-9_]{1,60}$/.test(foreignCode)
-  return new RiffleError(code, isPlainCode ? `${message} (${foreignCode}).` : `${message}.`)
+  return new RiffleError(code, isPlainCode(foreignCode) ? `${message} (${foreignCode}).` : `${message}.`)
 }
 
 const warned = new Set<string>()
@@ -31,4 +30,13 @@ export function warnOnce(code: `RIFFLE_${string}`, message: string): void {
 
 export function storeFailed(message: string): RiffleError {
   return new RiffleError('ERR_RIFFLE_STORE_FAILED', message)
+}
+
+/** Whether this is an error code such as ECONNRESET, which cannot hold a secret. */
+export function isPlainCode(code: unknown): code is string {
+  return typeof code === 'string' && /^[A-Z0-9_]{1,60}$/.test(code)
+}
+
+export function mayBeCutError(): RiffleError {
+  return malformedRecord('The digest has an unusual length, so the record may be cut.')
 }

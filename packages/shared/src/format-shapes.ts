@@ -1,5 +1,6 @@
-// Formats that no built-in scheme reads, by name, so that nobody looks for damage in a whole record.
+// What the shape of a stored value says about it, without asking a scheme.
 
+/** Formats that no built-in scheme reads. Errors name them, so that nobody looks for damage in a whole record. */
 const NAMES: [RegExp, string][] = [
   [/^\$y\$/, 'yescrypt'],
   [/^\$gy\$/, 'gost-yescrypt'],
@@ -26,4 +27,25 @@ const NAMES: [RegExp, string][] = [
 export function unreadFormatName(text: string): string | undefined {
   const record = text.replace(/^\{CRYPT\}/i, '')
   return NAMES.find(([pattern]) => pattern.test(record))?.[1]
+}
+
+/** What Unix, Django and Firebase store for "no password". Django adds 40 random letters and digits to its "!". */
+const NO_PASSWORD = /^([!*]+|\*[01]|\*(LK|NP|LOCKED)\*|![A-Za-z0-9]{40}|UkVEQUNURUQ=?)$/
+/** These announce a format even if the rest has been cut off. */
+const KNOWN_PREFIX =
+  /^(\$(riffle|(2[abxy]?|[15-7yPHS]|gy|apr1|wp|argon2(id|i|d)|scrypt|(bcrypt|pbkdf2)[\w-]*)\$)|\{(noop|crypt|sasl|s?md5|s?sha[\d-]*|bcrypt|(pbkdf2|scrypt|argon2)[\w@-]*)\}|(pbkdf2|bcrypt)_sha\d+\$|pbkdf2:sha\d+[:$]|(bcrypt|argon2)\$(\$2|argon2)|\{\s*")/i
+/** A password can start like these, as "$money$" does. So they announce a format only before a hash's worth of text. */
+const ANY_PREFIX =
+  /^((U?\$[\w,=-]+\$|\{[\w@.-]+\}|:[\w-]+:|(pbkdf2|scrypt|bcrypt|argon2|crypt|md5|sha\d|s2)[\w-]*[$:])\S{13,}|\*[0-9A-F]{40})$/i
+
+export function isNoPasswordMarker(text: string): boolean {
+  return NO_PASSWORD.test(text)
+}
+
+/** Whether this text says that it is a hash, whether or not Riffle reads that format. */
+export function announcesFormat(text: string): boolean {
+  // Unix locks an account by putting a mark before its hash.
+  const record = text.replace(/^(!+|\*(LK|LOCKED)\*)/, '')
+  // The raw bytes of a digest can start with anything.
+  return !/\ufffd/.test(record) && (KNOWN_PREFIX.test(record) || ANY_PREFIX.test(record))
 }

@@ -48,6 +48,11 @@ export interface LegacyScheme<Params extends LegacyParams = LegacyParams> {
   spellings?(password: Uint8Array, setting?: LegacySetting<Params>): Uint8Array[]
   /** The scheme relies on settings that its records do not show, so a wrap wants a probe of it. */
   readonly assumesSettings?: boolean
+  /**
+   * True for a scheme that reads any text, such as "the rest is plain passwords". It is asked last, and never about
+   * a marker for "no password" or a value that looks like a hash. If this is not set, Riffle guesses.
+   */
+  readonly fallback?: boolean
 }
 
 /** What Riffle's own schemes tell logins and jobs, beyond the public interface. */
@@ -92,4 +97,11 @@ export type LegacyParams = Record<string, number | string>
 export interface LegacySetting<Params extends LegacyParams = LegacyParams> {
   params: Params
   salt: Uint8Array
+}
+
+/** Why this scheme may be the wrong one for a record with this setting. Undefined if the record leaves no doubt. */
+export function assumptionOf(legacy: LegacyScheme, setting: LegacySetting): string | undefined {
+  const traits = traitsOf(legacy)
+  if (traits?.assumption) return traits.assumption(setting)
+  return legacy.assumesSettings ? 'The records do not show the settings that made them.' : undefined
 }

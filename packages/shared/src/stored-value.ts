@@ -37,15 +37,20 @@ export function isSameRecord(first: unknown, second: unknown): boolean {
   return isSameBytes(bytesOf(first), bytesOf(second))
 }
 
-/** Whether the store holds this text, with no more than the padding that a CHAR or BINARY column adds. */
-export function holdsText(stored: unknown, text: string): boolean {
-  return isSameRecord(new RawStoredValue(stored ?? '').text, text)
+/** A stored value as text, without padding. */
+export function textOf(value: unknown): string {
+  return new RawStoredValue(value ?? '').text
 }
 
-/** Whether the store holds only the start of this text. */
-export function holdsCutText(stored: unknown, text: string): boolean {
-  const { length } = new RawStoredValue(stored ?? '').text
-  return length > 0 && length < text.length && holdsText(stored, text.slice(0, length))
+/** Whether the store holds this record, with no more than the padding that a CHAR or BINARY column adds. */
+export function holdsText(stored: unknown, record: RawValue): boolean {
+  return isSameRecord(textOf(stored), textOf(record))
+}
+
+/** Whether the store holds only the start of this record. */
+export function holdsCutText(stored: unknown, record: RawValue): boolean {
+  const { length } = textOf(stored)
+  return length > 0 && length < record.length && holdsText(stored, record.slice(0, length))
 }
 
 function bytesOf(value: unknown): Uint8Array {

@@ -1,4 +1,3 @@
-import { formatCost } from 'riffle-core/internal'
 import { escapeForTerminal, invalidArgument, parseInteger, readPasswords } from 'riffle-shared'
 import { contextOf, refuseIfVerifyOnly } from '../jobs/context.js'
 import type { JobOptions } from '../jobs/rewrite.js'
@@ -36,7 +35,7 @@ export async function wrapCommand(migrator: Migrator, flags: WrapFlags): Promise
   const probe = passwords?.map((password, index) => ({ login: logins[index] as string, password }))
 
   const describePlan = (plan: WrapReport): string[] => [
-    `Wrap ${formatRows(plan.planned)} at ${formatCost(plan)}, in about ${formatDuration(plan.estimatedSeconds ?? 0)}:`,
+    `Wrap ${formatRows(plan.planned)} at g=${plan.garlic},l=${plan.depth}, in about ${formatDuration(plan.estimatedSeconds ?? 0)}:`,
     plan.pepperId
       ? `The records get the pepper ${plan.pepperId}. The app must have this key.`
       : 'The records get no pepper.',

@@ -4,7 +4,6 @@ import { hasherOptionsFromEnvironment } from 'riffle-core/internal'
 import { invalidArgument, parseInteger, type RawValue, traitsOf } from 'riffle-shared'
 import { createMigrator } from '../create-migrator.js'
 import { contextOf } from '../jobs/context.js'
-import { findAccounts } from '../jobs/job-store.js'
 import type { Table } from '../sql/table.js'
 import { openTable } from '../sql/table-store.js'
 import type { Migrator } from '../types.js'
@@ -79,7 +78,7 @@ export function findRecord(flags: SourceFlags, login: string): Promise<FoundReco
     const context = contextOf(migrator)
     if (!context)
       throw invalidArgument('The --config module must export what createMigrator returns, not a copy of it.')
-    const [account, another] = await findAccounts(context.store, login, undefined)
+    const [account, another] = await context.store.findAccounts(login, undefined)
     const name = JSON.stringify(login)
     if (!account) {
       throw new RiffleError(
@@ -95,7 +94,9 @@ export function findRecord(flags: SourceFlags, login: string): Promise<FoundReco
       salt: account.salt ?? undefined,
       async listedSchemeFor(password) {
         if (reading.kind !== 'legacy' || traitsOf(reading.legacy)?.isDefault) return undefined
-        return (await context.records.check(reading, password)).match && reading.scheme
+        return (await context.records.check(account.record, password, { salt: account.salt })).ok
+          ? reading.scheme
+          : undefined
       },
     }
   })

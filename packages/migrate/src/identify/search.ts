@@ -1,6 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
-import { type LegacyScheme, RiffleError } from 'riffle-core'
-import { checkReading, LegacyReader } from 'riffle-core/internal'
+import { createRecords, type LegacyScheme, RiffleError } from 'riffle-core'
 import { hasCode, onAbort, unreadFormatName, untilAborted } from 'riffle-shared'
 import { builtInSchemes } from '../schemes.js'
 import type { Attempt, Identification } from './candidate.js'
@@ -88,8 +87,12 @@ async function check(
   { record, salt, password }: Subject,
   signal: AbortSignal,
 ): Promise<boolean | RiffleError | undefined> {
-  const reading = new LegacyReader([scheme]).read(record, salt)
-  if (reading.kind === 'legacy') return (await checkReading(reading, password, signal)).match !== undefined
+  const records = createRecords({ legacy: [scheme] })
+  const [raw, rawSalt] = [record, salt].map((value) =>
+    value?.isBinary ? value.bytes : value && Buffer.from(value.bytes).toString(),
+  )
+  const reading = records.read(raw, rawSalt)
+  if (reading.kind === 'legacy') return (await records.check(raw, password, { salt: rawSalt, signal })).ok
   return reading.kind === 'unreadable' && reading.scheme ? reading.error : undefined
 }
 

@@ -1,16 +1,20 @@
 import { isDeepStrictEqual } from 'node:util'
-import { type Account, RiffleError, type Store } from 'riffle-core'
-import { hasMethods, holdsText, invalidArgument, isSameRecord, type RawValue } from 'riffle-shared'
-import type { MigratorStore, StoredRecord } from '../types.js'
-import { checkWidth, type RecordColumn } from './column-width.js'
-import { readFailure, writeFailure } from './driver-errors.js'
 import {
-  findAccounts,
+  type ConfirmedStore,
+  confirmedStore,
+  hasMethods,
+  invalidArgument,
+  type RawValue,
+  storeFailure,
+} from 'riffle-shared'
+import { checkWidth, type RecordColumn } from './column-width.js'
+import { knownWriteFailure } from './driver-errors.js'
+import {
   type JobStore,
   type LoginFindings,
+  type MigratorStore,
   PAGE_ROWS,
-  type Swap,
-  type SwapOutcome,
+  type StoredRecord,
   withPauses,
 } from './job-store.js'
 import { addRow, MAX_LISTED_IDS, noRows } from './row-problems.js'
@@ -27,7 +31,7 @@ const OPTIONAL_METHODS = [
 const SWAPS_AT_ONCE = 32
 
 /** A store that the app wrote, with what it leaves out filled in. */
-export function appStore(store: MigratorStore): Store<unknown, unknown> & JobStore {
+export function appStore(store: MigratorStore): JobStore {
   if (!hasMethods(store, 'findByLogin', 'swapRecord')) {
     throw invalidArgument('store needs findByLogin and swapRecord, and scan for the jobs.')
   }
@@ -36,26 +40,21 @@ export function appStore(store: MigratorStore): Store<unknown, unknown> & JobSto
       throw invalidArgument(`store.${name} must be a function.`)
     }
   }
-  async function write(record: string, send: () => Promise<boolean> | undefined): Promise<boolean> {
+  async function write<Answer>(record: RawValue, send: () => Promise<Answer>): Promise<Answer> {
     if (store.recordWidth) checkWidth(await describeColumn(store), record.length)
     try {
-      return (await send()) as boolean
+      return await send()
     } catch (error) {
-      throw writeFailure(error)
+      throw knownWriteFailure(error) ?? error
     }
   }
-
+  const confirmed = confirmedStore(store, { write, pages: store.scan && (() => pagesOf(store, undefined)) })
   return {
-    findByLogin: (login, options) => store.findByLogin(login, options),
-    swapRecord: (id, previous, next) => write(next, () => store.swapRecord(id, previous, next)),
-    setRecord: store.setRecord && ((id, record) => write(record, () => store.setRecord?.(id, record))),
-    normalizeLogin: store.normalizeLogin?.bind(store),
-
+    ...confirmed,
     pages: (signal) => pagesOf(store, signal),
     batchRows: SWAPS_AT_ONCE,
-    swapBatch: (swaps) => Promise.all(swaps.map((each) => swap(store, each).catch(writeFailure))),
     describeColumn: () => describeColumn(store),
-    auditLogins: (signal) => auditLogins(store, signal),
+    auditLogins: (signal) => auditLogins(store, confirmed, signal),
     hasUniqueIds: async () => true,
     countOutOfScope: async () => 0,
   }
@@ -81,32 +80,9 @@ async function* pagesOf(
     }
   } catch (cause) {
     signal?.throwIfAborted()
-    throw readFailure(cause, 'store')
+    throw storeFailure('The store could not be read', cause)
   }
   yield page
-}
-
-async function swap(store: MigratorStore, { row, next }: Swap): Promise<SwapOutcome> {
-  const answer: unknown = await store.swapRecord(row.id, row.record as RawValue, next)
-  if (answer === true || answer === 1) return 'written'
-  // A swapRecord that can never match would otherwise pass for a busy table.
-  const account = await findAgain(store, row, undefined)
-  if (account && holdsText(account.record, next)) return 'written'
-  if (account && isSameRecord(account.record, row.record)) {
-    const message = 'store.swapRecord wrote nothing, though the record has not changed. Check its condition.'
-    return new RiffleError('ERR_RIFFLE_STORE_FAILED', message)
-  }
-  if (account || answer === false || answer === 0) return 'changed'
-  return invalidArgument('store.swapRecord must resolve to true if it wrote, and to false if it did not.')
-}
-
-async function findAgain(
-  store: MigratorStore,
-  { id, login }: StoredRecord,
-  signal: AbortSignal | undefined,
-): Promise<Account<unknown, unknown> | undefined> {
-  if (typeof login !== 'string') return undefined
-  return (await findAccounts(store, login, signal)).find((account) => isDeepStrictEqual(account.id, id))
 }
 
 async function describeColumn(store: MigratorStore): Promise<RecordColumn | undefined> {
@@ -118,13 +94,18 @@ async function describeColumn(store: MigratorStore): Promise<RecordColumn | unde
   return { width, widenTo: (wider) => `-- Make the store keep ${wider} characters of a record.` }
 }
 
-async function auditLogins(store: MigratorStore, signal: AbortSignal | undefined): Promise<LoginFindings> {
+async function auditLogins(
+  store: MigratorStore,
+  { findAccounts }: ConfirmedStore,
+  signal: AbortSignal | undefined,
+): Promise<LoginFindings> {
   const unreachableLogins = noRows()
   for await (const page of store.normalizeLogin ? withPauses(pagesOf(store, signal), signal) : []) {
     for (const row of page) {
       if (typeof row.login !== 'string' || store.normalizeLogin?.(row.login) === row.login) continue
       // The store may fold its own side too, so only a lookup can tell.
-      if (!(await findAgain(store, row, signal))) addRow(unreachableLogins, row.id)
+      const found = await findAccounts(row.login, signal)
+      if (!found.some(({ id }) => isDeepStrictEqual(id, row.id))) addRow(unreachableLogins, row.id)
     }
   }
   const duplicates = await read(() => store.findDuplicateLogins?.({ signal }))
@@ -139,6 +120,6 @@ async function read<Result>(task: () => Result): Promise<Awaited<Result>> {
   try {
     return await task()
   } catch (cause) {
-    throw readFailure(cause, 'store')
+    throw storeFailure('The store could not be read', cause)
   }
 }

@@ -1,5 +1,6 @@
+import { assumptionOf } from 'riffle-shared'
+import type { LegacyReading } from './context.js'
 import { addRow, noRows, type RowList, totalOf } from './row-problems.js'
-import type { LegacyReading } from './wrapped-length.js'
 
 /** Rows that look like this scheme's, though other schemes or settings give records of the same shape. */
 export interface AssumedScheme<Id = unknown> extends RowList<Id> {
@@ -14,7 +15,8 @@ export class AssumedSchemes {
   readonly #kinds: AssumedScheme[] = []
 
   add(id: unknown, reading: LegacyReading): void {
-    const { scheme, assumption: message } = reading
+    const { scheme } = reading
+    const message = assumptionOf(reading.legacy, reading.setting)
     if (message === undefined) return
     let kind = this.#kinds.find((each) => each.scheme === scheme && each.message === message)
     if (!kind) {

@@ -1,11 +1,10 @@
 import { randomUUID } from 'node:crypto'
 import type { CallOptions } from 'riffle-core'
-import { mayBeCutError, type Readable } from 'riffle-core/internal'
-import { signalOf } from 'riffle-shared'
+import { mayBeCutError, signalOf } from 'riffle-shared'
 import { type AssumedScheme, AssumedSchemes } from './assumed-schemes.js'
 import { fixFor } from './column-width.js'
-import type { JobContext } from './context.js'
-import { withPauses } from './job-store.js'
+import type { JobContext, Readable } from './context.js'
+import { type StoredRecord, withPauses } from './job-store.js'
 import { noRows, type RowProblem, RowProblems, totalOf } from './row-problems.js'
 import { type SchemeCount, SchemeTally } from './scheme-tally.js'
 import { estimateSeconds, steadyMs, suggestFloor } from './timing.js'
@@ -68,9 +67,9 @@ export async function audit(context: JobContext, options: CallOptions | undefine
   let needed = longestWrapped
   // On one thread, since each further one would add to the audit's memory.
   const hashMs = await steadyMs(1, counts.legacy, async () => {
-    needed = Math.max(needed, (await records.target.hasher.hash(randomUUID(), { signal })).length)
+    needed = Math.max(needed, (await records.hasher.hash(randomUUID(), { signal })).length)
   })
-  const threads = records.sealer?.threads
+  const threads = records.wrapSettings()?.threads
   return {
     total: Object.values(counts).reduce((sum, rows) => sum + rows),
     outOfScope: await store.countOutOfScope(),
@@ -104,12 +103,11 @@ async function countRows(
   { store, records }: JobContext,
   signal: AbortSignal | undefined,
 ): Promise<RowCounts> {
-  const { sealer } = records
-  const gauge = sealer && createLengthGauge(sealer, sealer.costAt())
+  const gauge = records.wrapSettings() && createLengthGauge(records)
   /** Zero for a record that is not wrapped and never will be. */
-  const wrappedLengthOf = (reading: Readable): number => {
-    if (reading.kind === 'wrapped') return sealer?.resealedLength(reading) ?? 0
-    const length = reading.kind === 'legacy' ? gauge?.(reading) : undefined
+  const wrappedLengthOf = (reading: Readable, row: StoredRecord): number => {
+    if (reading.kind === 'wrapped') return reading.resealed?.length ?? 0
+    const length = reading.kind === 'legacy' ? gauge?.(reading, row) : undefined
     return typeof length === 'number' ? length : 0
   }
   const tally = new SchemeTally()
@@ -126,16 +124,16 @@ async function countRows(
         noPassword++
       } else if (reading.kind === 'unreadable') {
         problems.add(row.id, reading.scheme, reading.error)
-        const { pepperId } = reading
+        const pepperId = reading.missingPepperId
         if (pepperId && (peppers.has(pepperId) || peppers.size < MAX_PEPPER_IDS)) {
           peppers.set(pepperId, (peppers.get(pepperId) ?? 0) + 1)
         }
-      } else if (reading.kind === 'legacy' && reading.parsed.mayBeCut) {
+      } else if (reading.kind === 'legacy' && reading.mayBeCut) {
         problems.add(row.id, reading.scheme, mayBeCutError())
       } else {
-        tally.add(reading, records.target.statusOf(reading))
+        tally.add(reading, row)
         if (reading.kind === 'legacy') assumed.add(row.id, reading)
-        longestWrapped = Math.max(longestWrapped, wrappedLengthOf(reading))
+        longestWrapped = Math.max(longestWrapped, wrappedLengthOf(reading, row))
       }
     }
   }

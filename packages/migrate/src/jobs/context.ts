@@ -1,12 +1,15 @@
-import { RiffleError } from 'riffle-core'
-import type { Records, RiffleTarget } from 'riffle-core/internal'
+import { type LegacyScheme, type RecordInfo, type Records, RiffleError, type WrapSettings } from 'riffle-core'
 import { invalidArgument } from 'riffle-shared'
 import type { JobStore } from './job-store.js'
+
+export type Readable = Exclude<RecordInfo, { kind: 'none' | 'unreadable' }>
+export type LegacyReading = Extract<RecordInfo, { kind: 'legacy' }>
 
 /** What a table job shares with the logins of its migrator. */
 export interface JobContext {
   store: JobStore
   records: Records
+  schemes: LegacyScheme[]
   verifyOnly: boolean
   maxFailureFloorMs: number
 }
@@ -18,20 +21,21 @@ export function refuseIfVerifyOnly({ verifyOnly }: JobContext, job: string): voi
   )
 }
 
-/** Refuses a job that must not write here, and returns the sealer that it writes with. */
+/** Refuses a job that must not write here, and returns the settings that it writes with. */
 export async function prepareToWrite(
   context: JobContext,
   job: string,
   isDryRun: boolean,
-): Promise<RiffleTarget> {
-  const { sealer } = context.records
-  if (!sealer) throw invalidArgument(`${job} needs a migrator whose hasher comes from createHasher.`)
+  garlic?: number,
+): Promise<WrapSettings> {
+  const settings = context.records.wrapSettings(garlic)
+  if (!settings) throw invalidArgument(`${job} needs a migrator whose hasher comes from createHasher.`)
   if (!isDryRun) refuseIfVerifyOnly(context, job)
   if (!(await context.store.hasUniqueIds())) {
     const message = `${job} needs an id column with no NULL and no duplicate. Name the table's primary key as the id.`
     throw new RiffleError('ERR_RIFFLE_UNSAFE_TABLE', message)
   }
-  return sealer
+  return settings
 }
 
 /** Lets the command read and check one account. It is registered, as a --config module may load another copy of us. */

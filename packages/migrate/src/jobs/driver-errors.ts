@@ -1,6 +1,7 @@
 // Drivers quote statements and rows in their errors. So a failed write is told in our own words, chosen by
 // the driver's code, and the driver's message goes no further.
 import { RiffleError } from 'riffle-core'
+import { isPlainCode } from 'riffle-shared'
 
 const LOCKED =
   'the database is locked by another connection. End its transaction, or close the program that holds it'
@@ -65,7 +66,7 @@ export function driverCodeOf(error: unknown): string | undefined {
   let layer = error as Record<string, unknown> | undefined
   for (let depth = 0; layer && depth < 5; depth++) {
     const own = layer.originalCode ?? layer.code
-    if (typeof own === 'string' && /^[A-Z0-9_]{1,60}$/.test(own)) code = own
+    if (isPlainCode(own)) code = own
     const inner = layer.driverError ?? layer.original ?? layer.meta ?? layer.driverAdapterError ?? layer.cause
     layer = inner as typeof layer
   }
@@ -82,7 +83,7 @@ function explain(error: unknown): { reason: string | undefined; note: string } {
   return { reason, note: code ? ` (${code})` : '' }
 }
 
-function storeFailure(message: string, reason: string | undefined, options?: ErrorOptions): RiffleError {
+function failureFor(message: string, reason: string | undefined, options?: ErrorOptions): RiffleError {
   const failure = new RiffleError('ERR_RIFFLE_STORE_FAILED', message, options)
   if (reason === LOCKED) lockedErrors.add(failure)
   return failure
@@ -92,15 +93,20 @@ export function writeFailure(error: unknown): RiffleError {
   if (error instanceof RiffleError) return error
   const { reason, note } = explain(error)
   const why = reason ?? `the database refused it, and its own log may say why`
-  return storeFailure(`The new record could not be written${note}: ${why}.`, reason)
+  return failureFor(`The new record could not be written${note}: ${why}.`, reason)
 }
 
-/** A read sends no record, so the driver's words are safe to repeat. */
+/** Undefined unless the error is one of those that we can explain. */
+export function knownWriteFailure(error: unknown): RiffleError | undefined {
+  return explain(error).reason ? writeFailure(error) : undefined
+}
+
+/** For our own queries on a table. They send no record, so the driver's words are safe to repeat. */
 export function readFailure(cause: unknown, what: string): RiffleError {
   if (cause instanceof RiffleError) return cause
   const { reason } = explain(cause)
   const why = reason === LOCKED ? `${reason}.` : messageOf(cause) || driverCodeOf(cause) || 'no reason given.'
-  return storeFailure(`The ${what} could not be read: ${why}`, reason, { cause })
+  return failureFor(`The ${what} could not be read: ${why}`, reason, { cause })
 }
 
 export function isMissingName(error: unknown): boolean {

@@ -1,9 +1,14 @@
-import { type Password, RiffleError } from 'riffle-core'
-import { assumptionOf, mayBeCutError, type Readable } from 'riffle-core/internal'
-import { checkOptions, checkPassword, invalidArgument } from 'riffle-shared'
-import type { JobContext } from './context.js'
-import { findAccounts } from './job-store.js'
-import type { LegacyReading } from './wrapped-length.js'
+import { type LegacyScheme, type Password, RiffleError } from 'riffle-core'
+import {
+  assumptionOf,
+  checkOptions,
+  invalidArgument,
+  mayBeCutError,
+  storedValueOf,
+  traitsOf,
+  typedBytes,
+} from 'riffle-shared'
+import type { JobContext, LegacyReading, Readable } from './context.js'
 
 /** An account whose password you know, and that still has its legacy record. */
 export interface Probe {
@@ -25,19 +30,23 @@ export async function runProbes(
 ): Promise<Doubt> {
   const probes = probe === undefined ? [] : [probe].flat()
   if (probe !== undefined && probes.length === 0) throw invalidArgument('probe is an empty list.')
-  const { legacy } = context.records
   const provenSettings = new Set<string>()
   const provenLengths = new Set<string>()
   for (const each of probes) {
     const { reading, digestLength } = await verifyProbe(context, each, signal)
-    provenSettings.add(legacy.settingsOf(reading))
+    provenSettings.add(settingsOf(reading, context.schemes))
     provenLengths.add(`${reading.legacy.id} ${digestLength}`)
   }
 
   return (reading) => {
-    const { scheme, parsed, assumption } = reading
-    if (parsed.mayBeCut && !provenLengths.has(`${scheme} ${parsed.digest.length}`)) return mayBeCutError()
-    if (probes.length === 0 || assumption === undefined || provenSettings.has(legacy.settingsOf(reading)))
+    const { scheme, mayBeCut, digestLength } = reading
+    const assumption = assumptionOf(reading.legacy, reading.setting)
+    if (mayBeCut && !provenLengths.has(`${scheme} ${digestLength}`)) return mayBeCutError()
+    if (
+      probes.length === 0 ||
+      assumption === undefined ||
+      provenSettings.has(settingsOf(reading, context.schemes))
+    )
       return undefined
     const message = `No probe has shown that the settings of ${scheme} are right. Add a probe of such an account.`
     return new RiffleError('ERR_RIFFLE_PROBE_FAILED', message)
@@ -47,7 +56,7 @@ export async function runProbes(
 type Probed = Extract<Readable, { kind: 'legacy' | 'wrapped' }>
 
 async function verifyProbe(
-  { store, records }: JobContext,
+  { store, records, schemes }: JobContext,
   probe: Probe,
   signal: AbortSignal | undefined,
 ): Promise<{ reading: Probed; digestLength: number }> {
@@ -59,7 +68,7 @@ async function verifyProbe(
       `The probe of ${JSON.stringify(probe.login)} failed, and nothing was wrapped. ${why}`,
     )
 
-  const [account, another] = await findAccounts(store, probe.login, signal)
+  const [account, another] = await store.findAccounts(probe.login, signal)
   if (!account || another)
     throw failure(
       account
@@ -68,25 +77,64 @@ async function verifyProbe(
     )
   const reading = records.read(account.record, account.salt)
   if (reading.kind === 'unreadable')
-    throw failure(reading.pepperId ? reading.error.message : `${reading.error.message} ${IDENTIFY}`)
+    throw failure(reading.missingPepperId ? reading.error.message : `${reading.error.message} ${IDENTIFY}`)
   // A wrapped record will do, so that the same command can be run again.
   if (reading.kind !== 'legacy' && reading.kind !== 'wrapped') {
     throw failure(
       'Its account has no legacy record, so it says nothing about the legacy settings. Use one that has not logged in since the upgrade.',
     )
   }
-  const { match } = await records.check(reading, checkPassword(probe.password), signal)
-  if (!match) throw failure(`The password is wrong, or the legacy settings are. ${IDENTIFY}`)
-  const setting = reading.kind === 'legacy' ? reading.parsed : reading.inner
-  if (match.isLossy && assumptionOf(reading.legacy, setting) !== undefined) {
+  const { ok, isLossy } = await records.check(account.record, probe.password, { salt: account.salt, signal })
+  if (!ok) throw failure(`The password is wrong, or the legacy settings are. ${IDENTIFY}`)
+  const { legacy, setting } = reading
+  if (isLossy && assumptionOf(legacy, setting) !== undefined) {
     throw failure(
       'The old scheme ignores part of this password, and so may ignore a pepper. Use another account.',
     )
   }
-  if (reading.kind === 'wrapped' && !records.legacy.readsSaltAlike(reading.inner, account.salt)) {
+  if (reading.kind === 'wrapped' && !readsSaltAlike(reading, account.salt, schemes)) {
     throw failure(
       'It was wrapped under other legacy settings than these. Use an account that is not wrapped yet.',
     )
   }
-  return { reading, digestLength: match.wrappable?.digest.length ?? 0 }
+  if (reading.kind === 'legacy') return { reading, digestLength: reading.digestLength }
+  // A wrapped record does not show the length of the digest inside it.
+  const typed = typedBytes(probe.password)
+  const digest = await legacy.digest(typed, setting, { signal })
+  typed.fill(0)
+  return { reading, digestLength: digest.length }
+}
+
+/**
+ * What a probe of this record proves. The probe vouches for every record that gives the same text here.
+ *
+ * @visibleForTesting
+ */
+export function settingsOf({ kind, legacy, setting }: Probed, schemes: LegacyScheme[]): string {
+  const traits = traitsOf(legacy)
+  const chosen = Object.entries(setting.params).filter(([name]) => !traits?.recordedParams?.includes(name))
+  // A wrapped record does not show its old layout. It proves a layout only if no other layout has its settings.
+  const opensAlike = (scheme: LegacyScheme): boolean =>
+    scheme.id === legacy.id && traitsOf(scheme)?.secretTag === traits?.secretTag
+  const readers = kind === 'wrapped' && traits ? schemes.filter(opensAlike) : [legacy]
+  const layouts = new Set(readers.flatMap((reader) => traitsOf(reader)?.layoutFor?.(setting.params) ?? []))
+  return JSON.stringify([
+    legacy.id,
+    traits?.secretTag,
+    chosen.sort(),
+    [...layouts],
+    assumptionOf(legacy, setting),
+  ])
+}
+
+/**
+ * Whether today's settings would get a wrapped record's salt from the salt column. A login does not show that,
+ * because the wrapped record has its own copy of the salt. True for schemes that read no such column.
+ */
+function readsSaltAlike({ legacy, setting }: Probed, rawSalt: unknown, schemes: LegacyScheme[]): boolean {
+  const isAlike = (today: Uint8Array): boolean => Buffer.compare(today, setting.salt) === 0
+  return schemes.some(
+    (scheme) =>
+      scheme.id === legacy.id && (traitsOf(scheme)?.readSalt?.(storedValueOf(rawSalt)).some(isAlike) ?? true),
+  )
 }

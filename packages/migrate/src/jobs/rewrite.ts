@@ -1,10 +1,9 @@
 // The frame of every job that rewrites records: plan in one pass, then make and swap in a second.
-import { type CallOptions, RiffleError } from 'riffle-core'
-import type { Readable, Unreadable } from 'riffle-core/internal'
-import { checkSignal, checkTypes } from 'riffle-shared'
+import { type CallOptions, type RecordInfo, RiffleError } from 'riffle-core'
+import { type Change, checkSignal, checkTypes } from 'riffle-shared'
 import { checkWidth } from './column-width.js'
 import type { JobContext } from './context.js'
-import { type ScannedRecord, type Swap, withPauses } from './job-store.js'
+import { type ScannedRecord, withPauses } from './job-store.js'
 import { type RowProblem, RowProblems } from './row-problems.js'
 import { createShardFilter, type Shard } from './shard.js'
 import { SwapWriter } from './swap-writer.js'
@@ -37,7 +36,9 @@ export interface JobReport<Id = unknown> {
 
 export const JOB_OPTIONS = ['dryRun', 'shard', 'onProgress', 'signal']
 
-export interface Work {
+type Reading = Exclude<RecordInfo, { kind: 'none' }>
+
+interface Work {
   /** Of the record that `make` gives. */
   length: number
   make(): Promise<string> | string
@@ -45,9 +46,9 @@ export interface Work {
 
 export interface Rewrite {
   /** The work that a record needs, an error if it has to be skipped, or undefined if it needs none. */
-  consider(reading: Readable | Unreadable): Work | RiffleError | undefined
+  consider(reading: Reading, row: ScannedRecord): Work | RiffleError | undefined
   /** Hears of each row that is planned. */
-  onPlanned?(id: unknown, reading: Readable | Unreadable): void
+  onPlanned?(row: ScannedRecord, reading: Reading): void
   beforeWriting?(): void
   /** How many records to make at once. */
   lanes: number
@@ -55,7 +56,7 @@ export interface Rewrite {
 
 interface Task {
   row: ScannedRecord
-  reading: Readable | Unreadable
+  reading: Reading
   work: Work
 }
 
@@ -73,7 +74,7 @@ export async function rewrite(context: JobContext, job: Rewrite, options: JobOpt
   for await (const { row, reading, work } of tasksOf(context, job, options, skipped)) {
     const scheme = reading.scheme as string
     planned++
-    job.onPlanned?.(row.id, reading)
+    job.onPlanned?.(row, reading)
     schemes.set(scheme, (schemes.get(scheme) ?? 0) + 1)
     longest = Math.max(longest, work.length)
   }
@@ -107,7 +108,7 @@ async function* tasksOf(
         if (!isInShard(row.id)) continue
         const reading = records.read(row.record, row.salt)
         if (reading.kind === 'none') continue
-        const work = job.consider(reading)
+        const work = job.consider(reading, row)
         if (work instanceof RiffleError) skipped?.add(row.id, reading.scheme, work)
         else if (work) yield { row, reading, work }
       }
@@ -134,7 +135,7 @@ async function run(
       errors.push(error)
     }
   }
-  const writer = new SwapWriter<Swap & Task>(context.store, (outcomes) => {
+  const writer = new SwapWriter<Change & Task>(context.store, (outcomes) => {
     for (const [{ row, reading }, outcome] of outcomes) {
       if (outcome instanceof RiffleError) failed.add(row.id, reading.scheme, outcome)
       else totals[outcome === 'written' ? 'written' : 'changedMeanwhile']++
@@ -147,7 +148,8 @@ async function run(
   const runLane = async (): Promise<void> => {
     for await (const task of tasks) {
       if (errors.length > 0) return
-      await writer.add({ ...task, next: await task.work.make() })
+      const { exactId, id, login, record } = task.row
+      await writer.add({ ...task, id: exactId ?? id, login, previous: record, next: await task.work.make() })
     }
   }
   const keepError = (error: unknown): void => {

@@ -1,4 +1,3 @@
-import type { Unreadable } from 'riffle-core/internal'
 import { checkOptions, invalidArgument } from 'riffle-shared'
 import { type JobContext, prepareToWrite } from './context.js'
 import {
@@ -18,8 +17,8 @@ export interface RotationReport<Id = unknown> extends JobReport<Id> {
 export async function rotatePepper(context: JobContext, options: JobOptions = {}): Promise<RotationReport> {
   checkOptions(options, JOB_OPTIONS, 'rotatePepper')
   checkJobOptions(options)
-  const sealer = await prepareToWrite(context, 'rotatePepper', options.dryRun ?? false)
-  if (!sealer.hasPeppers) {
+  const { hasPeppers, pepperId } = await prepareToWrite(context, 'rotatePepper', options.dryRun ?? false)
+  if (!hasPeppers) {
     throw invalidArgument(
       `The migrator's hasher has no peppers. Give them to createHasher. RIFFLE_PEPPERS counts only for the command without --config.`,
     )
@@ -27,15 +26,13 @@ export async function rotatePepper(context: JobContext, options: JobOptions = {}
 
   const job: Rewrite = {
     lanes: 1,
-    consider(reading) {
-      const parsed = reading.kind === 'unreadable' ? reading.parsedRiffle : reading
-      if (!parsed) return (reading as Unreadable).error
-      if (!('record' in parsed) || !sealer.hasOldPepper(parsed)) return undefined
-      return {
-        length: sealer.resealedLength(parsed),
-        make: () => sealer.reseal(parsed),
-      }
+    consider(reading, { record }) {
+      const { resealed } = reading
+      if (!resealed) return reading.kind === 'unreadable' ? reading.error : undefined
+      return resealed.isChanged
+        ? { length: resealed.length, make: () => context.records.reseal(record) }
+        : undefined
     },
   }
-  return { ...(await rewrite(context, job, options)), pepperId: sealer.pepperId }
+  return { ...(await rewrite(context, job, options)), pepperId }
 }

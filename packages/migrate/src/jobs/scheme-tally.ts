@@ -1,4 +1,5 @@
-import type { Readable } from 'riffle-core/internal'
+import type { Readable } from './context.js'
+import type { StoredRecord } from './job-store.js'
 
 /** The rows of one scheme at one cost. */
 export interface SchemeCount {
@@ -11,9 +12,14 @@ export interface SchemeCount {
   count: number
 }
 
-interface Kind {
+export interface Sample {
+  row: StoredRecord
+  /** Rough milliseconds for a check, if the scheme says. */
+  work: number | undefined
+}
+
+interface Kind extends Sample {
   counted: SchemeCount
-  sample: Readable
 }
 
 const MAX_COSTS = 200
@@ -23,13 +29,13 @@ export class SchemeTally {
   readonly #kinds: Kind[] = []
   readonly #kindsOfCost = new Map<string, Kind[]>()
 
-  add(reading: Readable, status: SchemeCount['status']): void {
-    let kind = this.#find(reading, status, reading.cost)
+  add(reading: Readable, row: StoredRecord): void {
+    let kind = this.#find(reading, reading.cost)
     if (!kind) {
       // Some systems pick a random iteration count for each account.
       const cost = this.#kinds.length < MAX_COSTS ? reading.cost : 'other costs'
-      kind = this.#find(reading, status, cost) ?? this.#create(reading, status, cost)
-      if ((reading.work ?? 0) > (kind.sample.work ?? 0)) kind.sample = reading
+      kind = this.#find(reading, cost) ?? this.#create(reading, row, cost)
+      if ((reading.work ?? 0) > (kind.work ?? 0)) Object.assign(kind, { row, work: reading.work })
     }
     kind.counted.count++
   }
@@ -38,19 +44,18 @@ export class SchemeTally {
     return this.#kinds.map(({ counted }) => counted).sort((a, b) => b.count - a.count)
   }
 
-  samples(): Readable[] {
-    return this.#kinds.map(({ sample }) => sample)
+  samples(): Sample[] {
+    return this.#kinds
   }
 
-  #find({ scheme, weak = false }: Readable, status: SchemeCount['status'], cost: string): Kind | undefined {
+  #find({ scheme, status, weak = false }: Readable, cost: string): Kind | undefined {
     return this.#kindsOfCost
       .get(cost)
       ?.find(({ counted }) => counted.scheme === scheme && counted.status === status && counted.weak === weak)
   }
 
-  #create(sample: Readable, status: SchemeCount['status'], cost: string): Kind {
-    const { scheme, weak = false } = sample
-    const kind = { counted: { scheme, cost, status, weak, count: 0 }, sample }
+  #create({ scheme, status, weak = false, work }: Readable, row: StoredRecord, cost: string): Kind {
+    const kind = { counted: { scheme, cost, status, weak, count: 0 }, row, work }
     this.#kinds.push(kind)
     this.#kindsOfCost.set(cost, [...(this.#kindsOfCost.get(cost) ?? []), kind])
     return kind

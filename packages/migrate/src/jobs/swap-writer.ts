@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { RiffleError } from 'riffle-core'
-import { hasCode } from 'riffle-shared'
+import { type Change, DamagedWrite, hasCode, type WriteOutcome } from 'riffle-shared'
 import { isLocked, writeFailure } from './driver-errors.js'
-import { type JobStore, SpoiltWrite, type Swap, type SwapOutcome } from './job-store.js'
+import type { JobStore } from './job-store.js'
 
 /** What a kill can cost in finished work. */
 const BATCH_MS = 250
@@ -14,25 +14,28 @@ const LOCK_RETRY_MS = 50
 const SILENCE_MS = 30_000
 
 /** Writes swaps in batches, one batch at a time, while the caller goes on making more. */
-export class SwapWriter<Pending extends Swap> {
+export class SwapWriter<Pending extends Change> {
   #batch: Pending[] = []
   #timer: NodeJS.Timeout | undefined
   #writing: Promise<void> = Promise.resolve()
-  /** The first row goes alone, so that a trigger which spoils records gets only one. */
-  #batchRows = 1
+  #longest = 0
   #unwritten = 0
   #failuresInARow = 0
   #fatal: RiffleError | undefined
 
   constructor(
     private readonly store: JobStore,
-    private readonly onOutcomes: (outcomes: [Pending, SwapOutcome][]) => void,
+    private readonly onOutcomes: (outcomes: [Pending, WriteOutcome][]) => void,
   ) {}
 
   /** Waits only when the database has fallen behind. Throws once writing is hopeless. */
   async add(swap: Pending): Promise<void> {
     this.#unwritten++
-    if (this.#batch.push(swap) >= this.#batchRows) this.#send()
+    // A record that is longer than any before it goes alone, so that a store which cuts or alters it gets no other.
+    const goesAlone = swap.next.length > this.#longest
+    this.#longest = Math.max(this.#longest, swap.next.length)
+    if (goesAlone) this.#send()
+    if (this.#batch.push(swap) >= this.store.batchRows || goesAlone) this.#send()
     else this.#timer ??= setTimeout(() => this.#send(), BATCH_MS)
     if (this.#unwritten >= 2 * this.store.batchRows) await this.#writing
     if (this.#fatal) throw this.#fatal
@@ -49,7 +52,6 @@ export class SwapWriter<Pending extends Swap> {
     this.#timer = undefined
     const batch = this.#batch.splice(0)
     if (batch.length === 0) return
-    this.#batchRows = this.store.batchRows
     this.#writing = this.#writing.then(async () => {
       await this.#write(batch)
       this.#unwritten -= batch.length
@@ -67,9 +69,9 @@ export class SwapWriter<Pending extends Swap> {
       return
     }
 
-    const outcomes = batch.map((swap, index): [Pending, SwapOutcome] => [
+    const outcomes = batch.map((swap, index): [Pending, WriteOutcome] => [
       swap,
-      answer instanceof RiffleError ? answer : (answer[index] as SwapOutcome),
+      answer instanceof RiffleError ? answer : (answer[index] as WriteOutcome),
     ])
     this.#report(outcomes.filter(([, outcome]) => !isLocked(outcome)))
     const locked = outcomes.filter(([, outcome]) => isLocked(outcome))
@@ -80,7 +82,7 @@ export class SwapWriter<Pending extends Swap> {
     await this.#write(again, giveUpAt)
   }
 
-  #swapWithinLimit(batch: Pending[]): Promise<SwapOutcome[]> {
+  #swapWithinLimit(batch: Pending[]): Promise<WriteOutcome[]> {
     return new Promise((resolve, reject) => {
       const timer = setTimeout(() => {
         const message = `A write has had no answer for ${SILENCE_MS / 1000} s. Another transaction has probably locked a row: end it, and run the job again.`
@@ -88,17 +90,17 @@ export class SwapWriter<Pending extends Swap> {
         reject(this.#fatal)
       }, SILENCE_MS)
       this.store
-        .swapBatch(batch)
+        .swap(batch)
         .then(resolve, reject)
         .finally(() => clearTimeout(timer))
     })
   }
 
-  #report(outcomes: [Pending, SwapOutcome][]): void {
+  #report(outcomes: [Pending, WriteOutcome][]): void {
     for (const [, outcome] of outcomes) {
       if (!(outcome instanceof RiffleError)) this.#failuresInARow = 0
-      else if (outcome instanceof SpoiltWrite || ++this.#failuresInARow >= MAX_FAILURES_IN_A_ROW)
-        this.#fatal = outcome
+      else if (outcome instanceof DamagedWrite || ++this.#failuresInARow >= MAX_FAILURES_IN_A_ROW)
+        this.#fatal ??= outcome
     }
     this.onOutcomes(outcomes)
   }

@@ -1,9 +1,9 @@
 import { availableParallelism } from 'node:os'
-import { FLOOR_MARGIN, failureMs, type Readable, workOf } from 'riffle-core/internal'
+import { FLOOR_MARGIN, failureMs } from 'riffle-shared'
 import type { JobContext } from './context.js'
+import type { Sample } from './scheme-tally.js'
 
 const KINDS_TIMED = 3
-const COMPRESSIONS_PER_MS = 2000
 /** Puts a scheme that gives no estimate among those that are timed. */
 const UNKNOWN_WORK_MS = 1000
 
@@ -49,17 +49,15 @@ export function estimateSeconds(rows: number, hashMs: number, threads: number): 
 /** Times wrong passwords against the costliest kinds of record. */
 export async function suggestFloor(
   { records, maxFailureFloorMs }: JobContext,
-  samples: Readable[],
+  samples: Sample[],
   hashMs: number,
   signal: AbortSignal | undefined,
 ): Promise<{ failureFloorMs: number; slowestFailureMs: number }> {
-  const expectedMs = (sample: Readable): number =>
-    ('record' in sample ? workOf(sample.record) / COMPRESSIONS_PER_MS : 0) +
-    (sample.kind === 'riffle' ? 0 : (sample.work ?? UNKNOWN_WORK_MS))
+  const expectedMs = ({ work }: Sample): number => work ?? UNKNOWN_WORK_MS
 
   let slowestMs = hashMs
-  for (const sample of samples.toSorted((a, b) => expectedMs(b) - expectedMs(a)).slice(0, KINDS_TIMED)) {
-    const checkMs = await timed(() => records.check(sample, WRONG_PASSWORD, signal))
+  for (const { row } of samples.toSorted((a, b) => expectedMs(b) - expectedMs(a)).slice(0, KINDS_TIMED)) {
+    const checkMs = await timed(() => records.check(row.record, WRONG_PASSWORD, { salt: row.salt, signal }))
     slowestMs = Math.max(slowestMs, failureMs(checkMs, hashMs))
   }
   return {

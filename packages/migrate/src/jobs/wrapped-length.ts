@@ -1,48 +1,41 @@
-import type { RiffleError } from 'riffle-core'
-import type { Cost, Inner, Readable, RiffleTarget } from 'riffle-core/internal'
+import type { LegacyParams, LegacyScheme, Records, RiffleError } from 'riffle-core'
 import { withoutSecrets } from 'riffle-shared'
-
-export type LegacyReading = Extract<Readable, { kind: 'legacy' }>
+import type { LegacyReading } from './context.js'
+import type { StoredRecord } from './job-store.js'
 
 interface Measured {
   saltLength: number
-  params: Inner['params']
+  params: LegacyParams
   length: number
 }
 
 const LENGTHS_KEPT = 16
 
-export function innerOf({ scheme, parsed: { params, salt } }: LegacyReading): Inner {
-  return { scheme, params, salt }
-}
-
 /** Tells the length of a record once wrapped, or why it cannot be. It remembers, as most rows are alike. */
 export function createLengthGauge(
-  sealer: RiffleTarget,
-  cost: Cost,
-): (reading: LegacyReading) => number | RiffleError {
-  const recentOfScheme = new Map<string, Measured[]>()
-  return (reading) => {
-    const { scheme, parsed, wrapObstacle } = reading
-    if (wrapObstacle) return wrapObstacle
-    const recent = recentOfScheme.get(scheme) ?? []
+  records: Records,
+  garlic?: number,
+): (reading: LegacyReading, row: StoredRecord) => number | RiffleError {
+  const recentOfScheme = new Map<LegacyScheme, Measured[]>()
+  return ({ legacy, setting }, { record, salt }) => {
+    const recent = recentOfScheme.get(legacy) ?? []
     try {
       const known = recent.find(
-        ({ saltLength, params }) => saltLength === parsed.salt.length && areSame(params, parsed.params),
+        ({ saltLength, params }) => saltLength === setting.salt.length && areSame(params, setting.params),
       )
       if (known) return known.length
-      const length = sealer.wrappedLength(innerOf(reading), cost)
-      const measured = { saltLength: parsed.salt.length, params: parsed.params, length }
-      recentOfScheme.set(scheme, [measured, ...recent.slice(0, LENGTHS_KEPT - 1)])
+      const length = records.wrappedLength(record, { salt, garlic })
+      const measured = { saltLength: setting.salt.length, params: setting.params, length }
+      recentOfScheme.set(legacy, [measured, ...recent.slice(0, LENGTHS_KEPT - 1)])
       return length
     } catch (error) {
-      return withoutSecrets(error, 'ERR_RIFFLE_SCHEME_FAILED', `The setting of ${scheme} cannot be stored`)
+      return withoutSecrets(error, 'ERR_RIFFLE_SCHEME_FAILED', `The setting of ${legacy.id} cannot be stored`)
     }
   }
 }
 
 /** It runs for every row of an audit, where building a key from the params would cost more than reading the row. */
-function areSame(one: Inner['params'], other: Inner['params']): boolean {
+function areSame(one: LegacyParams, other: LegacyParams): boolean {
   for (const name in one) if (one[name] !== other[name]) return false
   for (const name in other) if (!(name in one)) return false
   return true

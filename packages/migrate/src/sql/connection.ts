@@ -45,10 +45,13 @@ export class Connection {
     return this.#run(statement)
   }
 
-  async select<Row>(query: Compilable<Row>): Promise<Row[]> {
+  async select<Row>(query: Compilable<Row>, fromPrimary: boolean = false): Promise<Row[]> {
     await this.#checkThatItAnswers()
     const executor = this.db.getExecutor().withPluginAtFront(hideJsonText)
-    const { rows } = await executor.executeQuery<Row>(query.compile())
+    const compiled = query.compile()
+    // This is how kysely-replication's withPrimary() marks a query. Other dialects ignore the mark.
+    const node = fromPrimary ? { ...compiled.query, __dialect__: 'primary' } : compiled.query
+    const { rows } = await executor.executeQuery<Row>({ ...compiled, query: node })
     for (const row of rows as Record<string, unknown>[]) {
       for (const alias of ALIASES) {
         const value = row[alias]

@@ -48,7 +48,8 @@ export class LoginMatcher {
     try {
       // MySQL takes a bare * only as the first selection.
       const query = table.records(table.rows().selectAll()).select(table.ref('login').as('rifflelogin'))
-      return await table.connection.select(query.where(condition))
+      // A replica that is behind would refuse a password that has just been set.
+      return await table.connection.select(query.where(condition), true)
     } catch (error) {
       const isForeignLogin = (cause: unknown): boolean =>
         table.dialect.isForeignLogin(driverCodeOf(cause), login)

@@ -1,5 +1,5 @@
-import { RiffleError, type Store } from 'riffle-core'
 import { checkOptions, checkTypes, hasMethods, invalidArgument } from 'riffle-shared'
+import { readFailure } from '../jobs/driver-errors.js'
 import type { JobStore } from '../jobs/job-store.js'
 import type { Matching } from '../types.js'
 import { auditLogins } from './audit-logins.js'
@@ -8,7 +8,7 @@ import type { AnyDatabase } from './dialect.js'
 import { LoginMatcher } from './login-matcher.js'
 import { countOutOfScope, hasUniqueIds, scanRecords } from './scan-table.js'
 import { type Columns, type Scope, Table } from './table.js'
-import { setRecord, swapRecords } from './write-records.js'
+import { tableWriter } from './write-records.js'
 
 export interface TableOptions extends Matching {
   db: AnyDatabase
@@ -39,23 +39,23 @@ export function openTable(options: TableOptions): Table {
 }
 
 /** A SQL table, reached through the app's Kysely instance. */
-export function tableStore(options: TableOptions): Store<object, unknown> & JobStore {
+export function tableStore(options: TableOptions): JobStore {
   const table = openTable(options)
   const { normalizeLogin, caseInsensitive } = options
   const matcher = new LoginMatcher(table, { normalizeLogin, caseInsensitive })
   return {
-    findByLogin: (login) => matcher.find(login),
-    async swapRecord(id, record, next) {
-      const [outcome] = await swapRecords(table, [{ row: { id, record }, next }])
-      if (outcome instanceof RiffleError) throw outcome
-      return outcome === 'written'
+    ...tableWriter(table),
+    async findAccounts(login, signal) {
+      signal?.throwIfAborted()
+      return matcher.find(login).catch((error) => {
+        signal?.throwIfAborted()
+        throw readFailure(error, 'account')
+      })
     },
-    setRecord: (id, record) => setRecord(table, id, record),
     normalizeLogin: (login) => matcher.fold(login),
 
     pages: () => scanRecords(table),
     batchRows: 200,
-    swapBatch: (swaps) => swapRecords(table, swaps),
     describeColumn: () => table.describe(),
     auditLogins: (signal) => auditLogins(table, matcher, signal),
     hasUniqueIds: () => hasUniqueIds(table),

@@ -75,8 +75,8 @@ export class Table {
     return rows.select([...this.idColumns(), this.ref('hash').as('rifflehash'), ...salt]).$castTo<RecordRow>()
   }
 
-  read<Row>(query: Compilable<Row>): Promise<Row[]> {
-    return this.orFail(() => this.connection.select(query))
+  read<Row>(query: Compilable<Row>, fromPrimary?: boolean): Promise<Row[]> {
+    return this.orFail(() => this.connection.select(query, fromPrimary))
   }
 
   /** Turns a driver's error into one of ours, which for a wrong name lists the right ones. */

@@ -81,12 +81,19 @@ export function testTableWrites(kind) {
     expect([report.written, report.failed[0].ids.toSorted(), progress]).toEqual([0, [1, 2, 3], [0]])
   })
 
-  test('a trigger that spoils records is reported, and a job gives it only one', async () => {
+  test('a trigger that cuts records is reported, a job gives it only one, and that one is put back', async () => {
     const { db, users, records } = await usersTable(kind, bcryptRows(5))
     await replaceWrites(kind, db, 'substr(new.password_hash, 1, 60)')
     expect((await expectCode(users.wrap(), 'STORE_FAILED')).message).toContain('trigger')
-    expect((await records()).filter((record) => record === BCRYPT)).toHaveLength(4)
     expect((await expectCode(users.setPassword(5, 'new'), 'STORE_FAILED')).message).toContain('trigger')
+    expect(await records()).toEqual(Array(5).fill(BCRYPT))
+  })
+
+  test('a trigger that alters records is reported, and a job gives it only one', async () => {
+    const { db, users, records } = await usersTable(kind, bcryptRows(5))
+    await replaceWrites(kind, db, 'upper(new.password_hash)')
+    expect((await expectCode(users.wrap(), 'STORE_FAILED')).message).toContain('trigger')
+    expect((await records()).filter((record) => record === BCRYPT)).toHaveLength(4)
   })
 
   test('a read from a replica that lags does not make a good write look ignored', async () => {

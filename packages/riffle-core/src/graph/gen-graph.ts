@@ -20,7 +20,7 @@ export function genGraph(sigma: ArrayLike<number>): Layer[] {
 }
 
 /** Yields every layer in the same two arrays, so that a large graph is never held whole. */
-export function* eachLayer(sigma: ArrayLike<number>): Generator<Layer> {
+function* eachLayer(sigma: ArrayLike<number>): Generator<Layer> {
   const words = traceTrajectories(sigma)
   const riffle = new Uint32Array(sigma.length)
   const layer = { first: new Uint32Array(sigma.length), second: new Uint32Array(sigma.length) }

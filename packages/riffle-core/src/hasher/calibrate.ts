@@ -75,6 +75,7 @@ export async function calibrate(
   }
 }
 
+/** @visibleForTesting */
 export async function findCost(
   measure: (cost: Cost) => Promise<number>,
   targetMs: number,

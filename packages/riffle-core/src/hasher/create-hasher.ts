@@ -1,11 +1,18 @@
-import { claimsToBeRiffle, invalidArgument, malformedRecord, normalizedBytes, signalOf } from 'riffle-shared'
+import {
+  announcesFormat,
+  claimsToBeRiffle,
+  invalidArgument,
+  malformedRecord,
+  normalizedBytes,
+  type RiffleError,
+  signalOf,
+} from 'riffle-shared'
 import { parseRecord, type RiffleRecord } from '../record/record.js'
 import { Scrambler } from './scrambler.js'
 import type { Hasher, HasherOptions, RiffleHasher } from './types.js'
 
 // A property rather than a WeakMap, so that `{ ...hasher, hash: traced }` is still a Riffle hasher.
 const SCRAMBLER = Symbol.for('riffle.scrambler')
-const LOOKS_LIKE_A_RECORD = /^(\$[a-z0-9-]+\$|\{[\w@]+\}|(pbkdf2|scrypt|bcrypt|argon2)\w*[$:])/
 
 /**
  * A hasher with its own cost, threads and peppers. Make one and share it.
@@ -22,7 +29,8 @@ export function createHasher(options: HasherOptions = {}): RiffleHasher {
     },
     async verify(stored, password, callOptions) {
       const signal = signalOf(callOptions, 'verify')
-      refuseSwappedArguments(stored, password)
+      if (typeof password === 'string' && announcesFormat(password) && !announcesFormat(String(stored)))
+        throw swappedArgumentsError()
       const record = parseStored(stored)
       if (record.inner)
         throw malformedRecord('This is a wrapped legacy record. Verify it with riffle-migrate.')
@@ -50,16 +58,15 @@ export function scramblerOf(hasher: Hasher): Scrambler | undefined {
   return (hasher as { [SCRAMBLER]?: Scrambler })[SCRAMBLER]
 }
 
-function refuseSwappedArguments(stored: unknown, password: unknown): void {
-  if (typeof stored === 'string' && LOOKS_LIKE_A_RECORD.test(stored)) return
-  if (typeof password === 'string' && LOOKS_LIKE_A_RECORD.test(password)) {
-    throw invalidArgument('The arguments look swapped. The order is verify(stored, password).')
-  }
+export function swappedArgumentsError(): RiffleError {
+  return invalidArgument(
+    'The arguments look swapped. The order is verify(stored, password), unlike in bcrypt.',
+  )
 }
 
 function parseStored(stored: unknown): RiffleRecord {
   if (typeof stored !== 'string') throw invalidArgument('The stored record must be a string.')
-  if (!claimsToBeRiffle(stored) && LOOKS_LIKE_A_RECORD.test(stored)) {
+  if (!claimsToBeRiffle(stored) && announcesFormat(stored)) {
     throw malformedRecord(
       'The record is of another scheme, such as bcrypt. riffle-migrate reads and upgrades those.',
     )

@@ -1,22 +1,24 @@
-import { isDeepStrictEqual, types } from 'node:util'
+import { isDeepStrictEqual } from 'node:util'
 import {
+  type Account,
+  type ConfirmedStore,
   checkOptions,
   checkPassword,
+  confirmedStore,
   hasMethods,
   invalidArgument,
   isSameRecord,
   type Password,
-  type RawValue,
   RiffleError,
   signalOf,
+  type WriteOutcome,
   withOwnCopy,
-  withoutSecrets,
 } from 'riffle-shared'
-import { notesFor, noteVerdict } from '../throttle/attempt.js'
-import { timed } from './failure-floor.js'
+import { recordsOn } from '../records/create-records.js'
+import type { Records } from '../records/types.js'
+import { CheckReport } from '../throttle/attempt.js'
 import { type Held, LOGIN_OPTIONS, PasswordFlow } from './password-flow.js'
-import type { Account, Store } from './store.js'
-import type { AuthenticationResult, Authenticator, AuthenticatorOptions } from './types.js'
+import type { AuthenticationResult, Authenticator, AuthenticatorOptions, LoginOptions } from './types.js'
 
 /**
  * The login flow for any framework and any database.
@@ -27,46 +29,49 @@ export function createAuthenticator<User, Id>(
   options: AuthenticatorOptions<User, Id>,
 ): Authenticator<User, Id> {
   checkOptions(options, ['store', ...LOGIN_OPTIONS], 'createAuthenticator')
-  const { store } = options
-  if (!hasMethods(store, 'findByLogin', 'swapRecord'))
+  if (!hasMethods(options.store, 'findByLogin', 'swapRecord')) {
     throw invalidArgument('store needs findByLogin and swapRecord.')
-  const flow = new PasswordFlow(options)
+  }
+  return createLogin(confirmedStore(options.store), options).authenticator
+}
 
-  return {
+/** An authenticator, and the Records that read and write exactly as its logins do, for a migrator's jobs. */
+export function createLogin<User, Id>(
+  store: ConfirmedStore<User, Id>,
+  options: LoginOptions<Id>,
+): { authenticator: Authenticator<User, Id>; records: Records } {
+  const flow = new PasswordFlow(options)
+  const authenticator: Authenticator<User, Id> = {
     async authenticate(login, password, callOptions) {
       const signal = signalOf(callOptions, 'authenticate')
       if (typeof login !== 'string') throw invalidArgument('The login must be a string.')
-      // Tells a throttle that an abort during the lookup comes before any guess.
-      noteVerdict(notesFor(password), false)
-      return withOwnCopy(checkPassword(password), (copy) => logIn(flow, store, login, copy, signal))
+      // A client that leaves during the lookup has guessed nothing, and the throttle must not count it.
+      new CheckReport(checkPassword(password)).addVerdict(false)
+      return withOwnCopy(password, (copy) => logIn(flow, store, login, copy, signal))
     },
 
     async setPassword(id, password, callOptions) {
       const signal = signalOf(callOptions, 'setPassword')
       if (!store.setRecord) throw invalidArgument('setPassword needs a store with setRecord.')
       if (id === undefined || id === null) throw invalidArgument('setPassword needs the id of an account.')
-      const record = await flow.records.target.hasher.hash(checkPassword(password), { signal })
-      let exists: boolean
-      try {
-        exists = await store.setRecord(id, record)
-      } catch (error) {
-        throw withoutSecrets(error, 'ERR_RIFFLE_STORE_FAILED', 'The new record could not be written')
-      }
-      if (!exists) throw new RiffleError('ERR_RIFFLE_ACCOUNT_NOT_FOUND', 'No account has this id.')
+      const record = await flow.target.hasher.hash(checkPassword(password), { signal })
+      if (await store.setRecord(id, record)) return
+      throw new RiffleError('ERR_RIFFLE_ACCOUNT_NOT_FOUND', 'No account has this id.')
     },
 
-    normalizeLogin: (login) => store.normalizeLogin?.(login) ?? login,
+    normalizeLogin: store.normalizeLogin,
   }
+  return { authenticator, records: recordsOn(flow.reader) }
 }
 
 async function logIn<User, Id>(
   flow: PasswordFlow<Id>,
-  store: Store<User, Id>,
+  store: ConfirmedStore<User, Id>,
   login: string,
   password: Password,
   signal: AbortSignal | undefined,
 ): Promise<AuthenticationResult<User>> {
-  const [[account, another], span] = await timed(() => findAccounts(store, login, signal))
+  const [[account, another], span] = await flow.floor.timed(() => store.findAccounts(login, signal))
   flow.floor.lookup.add(span)
   const lookupMs = span.endedAt - span.startedAt
   if (!account || another) {
@@ -75,30 +80,14 @@ async function logIn<User, Id>(
   }
 
   const { id, user, record, salt } = account
-  const swap = (next: string): Promise<boolean> => store.swapRecord(id, record as RawValue, next)
+  const swap = (next: string): Promise<WriteOutcome[]> => store.swap([{ id, login, previous: record, next }])
   const reload = async (): Promise<Held> => {
-    const found = await findAccounts(store, login, signal)
-    // The login may have passed to another account, whose password says nothing about this one.
+    const found = await store.findAccounts(login, signal, true)
+    // The login may have passed to another account, whose password says nothing about this account.
     const isSameAccount = (now: Account<User, Id>): boolean =>
       isSameRecord(now.record, record) || isDeepStrictEqual(now.id, id)
     return found.find(isSameAccount) ?? { record: undefined }
   }
   const outcome = await flow.verify({ id, record, salt, lookupMs, swap, reload }, password, signal)
   return outcome.ok ? { ok: true, user, upgraded: outcome.upgraded } : outcome
-}
-
-async function findAccounts<User, Id>(
-  store: Store<User, Id>,
-  login: string,
-  signal: AbortSignal | undefined,
-): Promise<Account<User, Id>[]> {
-  try {
-    signal?.throwIfAborted()
-    return [(await store.findByLogin(login, { signal })) ?? []].flat()
-  } catch (cause) {
-    signal?.throwIfAborted()
-    if (cause instanceof RiffleError) throw cause
-    const detail = cause instanceof Error || types.isNativeError(cause) ? `: ${cause.message}` : '.'
-    throw new RiffleError('ERR_RIFFLE_STORE_FAILED', `The account could not be read${detail}`, { cause })
-  }
 }

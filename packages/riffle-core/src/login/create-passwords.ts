@@ -1,30 +1,43 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import {
+  type Change,
   checkOptions,
   checkPassword,
   checkSignal,
   checkTypes,
+  claimOf,
   invalidArgument,
   isBytes,
   type Password,
+  RecordWriter,
+  type RiffleError,
   signalOf,
+  storeFailure,
+  type WriteClaim,
   withDeadline,
   withOwnCopy,
 } from 'riffle-shared'
-import type { Records } from '../records/records.js'
-import { type Held, LOGIN_OPTIONS, PasswordFlow } from './password-flow.js'
-import { saveUpgrade } from './save-upgrade.js'
+import { swappedArgumentsError } from '../hasher/create-hasher.js'
+import type { RecordReader } from '../records/record-reader.js'
+import { isAnyAttemptRunning, isPasswordOfAttempt } from '../throttle/attempt.js'
+import { LOGIN_OPTIONS, PasswordFlow, type Subject } from './password-flow.js'
 import type { LoginOptions, Passwords, VerifyOptions } from './types.js'
 
 const VERIFY_OPTIONS = ['salt', 'id', 'save', 'reload', 'signal']
 const RELOAD_WAIT_MS = 3000
-const CUT_RETRIES = 5
-const CUT_RETRY_MS = 100
 
-/** The login flow on one record at a time. riffle-migrate exports it with the legacy formats filled in. */
-export function createPasswords<Id>(options: LoginOptions<Id>): Passwords<Id> {
+type Callbacks = Pick<VerifyOptions<unknown>, 'save' | 'reload'>
+
+/**
+ * Hashes passwords, and checks and upgrades one record at a time. It reads only the legacy schemes that you list.
+ * riffle-migrate has a createPasswords that reads the usual old formats by default.
+ *
+ * @example if (await createPasswords({ hasher }).verify(user?.password, password)) signIn(user)
+ */
+export function createPasswords<Id = unknown>(options: LoginOptions<Id> = {}): Passwords<Id> {
   checkOptions(options, LOGIN_OPTIONS, 'createPasswords')
   const flow = new PasswordFlow(options)
+  /** Once a password has been right, we know that the app passes the arguments in the right order. */
+  let hasVerified = false
 
   async function verify(
     record: unknown,
@@ -35,50 +48,73 @@ export function createPasswords<Id>(options: LoginOptions<Id>): Passwords<Id> {
     checkTypes(verifyOptions, { save: 'function', reload: 'function' })
     const { salt, id, save, reload } = verifyOptions
     const signal = checkSignal(verifyOptions.signal)
-    refuseSwappedArguments(flow.records, record, checkPassword(password), salt)
+    const swapped = swappedArguments(flow.reader, record, checkPassword(password), salt)
+    // A client can cause the same arguments, by typing a hash as the password of an account whose record is a
+    // placeholder such as "oauth". An error would show that this account exists. So the call fails like a wrong
+    // password, and throws only where it cannot come from a client of a working login page.
+    const mustThrow = swapped && (isPasswordOfAttempt(record) || !(hasVerified || isAnyAttemptRunning()))
 
-    const swap = save && ((next: string) => saveUpgrade({ save, reload }, record, next))
-    const subject = {
+    const subject: Subject<Id> = {
       id: id as Id,
       record,
       salt,
-      swap,
-      reload: reload && (() => readAgain(flow.records, { record, salt }, reload)),
+      problem: swapped,
+      swap: save && ((next) => writerOn({ save, reload }).swap([{ id, previous: record, next }])),
+      reload: reload && (async () => ({ record: await readAgain(record, reload), salt })),
     }
-    return (await withOwnCopy(password, (copy) => flow.verify(subject, copy, signal))).ok
+    const { ok } = await withOwnCopy(password, (copy) => flow.verify(subject, copy, signal))
+    if (mustThrow) throw swapped
+    hasVerified ||= ok
+    return ok
   }
 
   return {
     hash: async (password, callOptions) =>
-      flow.records.target.hasher.hash(checkPassword(password), { signal: signalOf(callOptions, 'hash') }),
+      flow.target.hasher.hash(checkPassword(password), { signal: signalOf(callOptions, 'hash') }),
     verify: verify as Passwords<Id>['verify'],
   }
 }
 
-/** `reload` is an extra. If it fails or hangs, the record that the app has just read stands, as without it. */
-async function readAgain(records: Records, held: Held, reload: () => unknown): Promise<Held> {
-  for (let retries = 0; ; retries++) {
-    const record = await withDeadline(RELOAD_WAIT_MS, 'No answer.', async () => reload()).catch(
-      () => held.record,
-    )
-    if (typeof held.record === 'string' && typeof (record ?? '') !== 'string' && !isBytes(record)) {
-      throw invalidArgument('reload must return the record, not the row that holds it.')
+function writerOn({ save, reload }: Callbacks): RecordWriter {
+  const swapOne = async ({ previous, next }: Change): Promise<WriteClaim> => {
+    try {
+      // Without `reload` nothing can be read back, so a `save` that says nothing has to be believed.
+      return claimOf(await save?.(next, previous)) ?? (reload ? undefined : true)
+    } catch (cause) {
+      return storeFailure('save failed', cause, [previous, next])
     }
-    if (retries === CUT_RETRIES || records.read(record, held.salt).kind !== 'unreadable')
-      return { ...held, record }
-    // The database may have cut another login's upgrade, which that login is about to undo.
-    await sleep(CUT_RETRY_MS)
   }
+  return new RecordWriter({
+    swap: (changes) => Promise.all(changes.map(swapOne)),
+    read: async ([change]) => new Map(change && reload ? [[change, await reload()]] : []),
+    // The manual asks for a condition in `save`, but many apps write without one.
+    isConditional: false,
+    checksWidth: false,
+    ignoredMessage:
+      'save resolved, but reload still gives the old record. If reload reads from a replica, the replica is probably behind and nothing is wrong. Otherwise check what save writes.',
+  })
 }
 
-/** In bcrypt's order every login would fail without a word. */
-function refuseSwappedArguments(records: Records, record: unknown, password: Password, salt: unknown): void {
-  if (typeof record !== 'string') return
-  const first = records.read(record, salt)
-  if (first.kind !== 'unreadable' || first.pepperId) return
-  const { kind } = records.read(password, salt)
-  if (kind === 'none' || kind === 'unreadable') return
-  throw invalidArgument(
-    'The arguments look swapped. The order is verify(record, password), unlike in bcrypt.',
-  )
+/** `reload` is optional. So if it fails or hangs, the login goes on with the record that the app has just read. */
+async function readAgain(record: unknown, reload: () => unknown): Promise<unknown> {
+  const reloaded = await withDeadline(RELOAD_WAIT_MS, 'No answer.', async () => reload()).catch(() => record)
+  if (typeof record === 'string' && typeof (reloaded ?? '') !== 'string' && !isBytes(reloaded)) {
+    throw invalidArgument('reload must return the record, not the row that holds it.')
+  }
+  return reloaded
+}
+
+/** With the arguments in bcrypt's order, every login would fail and nothing would say why. */
+function swappedArguments(
+  reader: RecordReader,
+  record: unknown,
+  password: Password,
+  salt: unknown,
+): RiffleError | undefined {
+  if (typeof record !== 'string') return undefined
+  const reading = reader.read(record, salt)
+  if (reading.kind !== 'unreadable' || reading.pepperId) return undefined
+  return ['none', 'unreadable'].includes(reader.read(password, salt).kind)
+    ? undefined
+    : swappedArgumentsError()
 }

@@ -10,7 +10,7 @@ export type LoginEvent<Id = unknown> = { id: Id; durationMs: number } & (
 
 export type Emit<Id> = (event: LoginEvent<Id>) => void
 
-/** A listener can neither fail nor delay a login. Without one, each kind of trouble is a process warning. */
+/** A listener can neither fail nor delay a login. Without a listener, each error code is a process warning, once. */
 export function createEmitter<Id>(onEvent: ((event: LoginEvent<Id>) => unknown) | undefined): Emit<Id> {
   const warned = new Set<string>()
   const warnOnce = (code: string, message: string): void => {

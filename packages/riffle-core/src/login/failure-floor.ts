@@ -1,22 +1,25 @@
+// The failure floor is the time that every failed login takes, so that the time does not show whether the account
+// exists or which scheme it has. It is learnt from real checks.
+import { performance } from 'node:perf_hooks'
+import { FLOOR_MARGIN, failureMs, pause } from 'riffle-shared'
+
 const SAMPLES_KEPT = 16
 const KINDS_KEPT = 256
 const FORGET_AFTER_MS = 24 * 60 * 60 * 1000
-/** A kind that only one record has shown may be a stall or an odd row, so it counts only for this many logins. */
+/**
+ * A kind is a scheme at one cost. If only one record of a kind has been timed, its time may come from a stall or from
+ * one odd row. So it raises the floor only for this many logins.
+ */
 const UNCONFIRMED_LOGINS = 32
-/** That number doubles, up to this, whenever the record returns after it was forgotten and so has stood out again. */
+/** If that record is checked again after it was forgotten, it is in real use. The number then doubles, up to this. */
 const MAX_UNCONFIRMED_LOGINS = 1024
-/** A check below this share of a hash is topped up with a decoy hash. */
-const CHEAP_SHARE = 0.2
-
-export const FLOOR_MARGIN = 1.2
-export const DEFAULT_MAX_FLOOR_MS = 1000
-
-/** The work of a wrong password: its check, and a decoy hash if the check is far cheaper than one. */
-export function failureMs(checkMs: number, hashMs: number): number {
-  return checkMs < CHEAP_SHARE * hashMs ? checkMs + hashMs : checkMs
+/** Tests give the floor a clock of their own. */
+export interface Clock {
+  now(): number
+  pause(ms: number): Promise<void>
 }
 
-export interface Span {
+interface Span {
   startedAt: number
   endedAt: number
 }
@@ -27,7 +30,7 @@ class Timing {
   endedAt = Number.NEGATIVE_INFINITY
   readonly #samples: number[] = []
 
-  /** Passes over a span that overlaps the last, since one stall would have lengthened both. Says if it counted. */
+  /** Ignores a span that overlaps the last one, because one stall would have lengthened both. True if it was used. */
   add({ startedAt, endedAt }: Span): boolean {
     if (startedAt < this.endedAt) return false
     this.endedAt = endedAt
@@ -39,13 +42,14 @@ class Timing {
 
 interface Kind {
   timing: Timing
-  /** Until a second record of this kind is timed: the first, and for how many logins after its last check it counts. */
+  /** Set while only one record of this kind has been timed. */
   unconfirmed: Unconfirmed | undefined
 }
 
 interface Unconfirmed {
   recordKey: string
   checkedAtLogin: number
+  /** For how many logins after its last check the record raises the floor. */
   logins: number
 }
 
@@ -53,16 +57,27 @@ interface Unconfirmed {
 export class FailureFloor {
   readonly lookup: Timing = new Timing()
   readonly #decoy = new Timing()
-  /** The last login that the decoy's time counts for. One sample may be a stall, so only a second makes it last. */
+  /** The first decoy may have met a stall, so its time is used only until this login. A second decoy lifts that limit. */
   #decoyUntilLogin = 0
   readonly #kinds = new Map<string, Kind>()
   readonly #minMs: number
   readonly #maxLearntMs: number
   #logins = 0
 
-  constructor(minMs: number, maxLearntMs: number) {
+  constructor(
+    minMs: number,
+    maxLearntMs: number,
+    readonly clock: Clock = { now: () => performance.now(), pause },
+  ) {
     this.#minMs = minMs
     this.#maxLearntMs = maxLearntMs
+  }
+
+  /** Runs a task, and says when it began and ended. */
+  async timed<Result>(task: () => Promise<Result>): Promise<[Result, Span]> {
+    const startedAt = this.clock.now()
+    const result = await task()
+    return [result, { startedAt, endedAt: this.clock.now() }]
   }
 
   addLogin(): void {
@@ -74,7 +89,7 @@ export class FailureFloor {
     if (this.#decoy.add(span)) this.#decoyUntilLogin = isFirst ? this.#logins + UNCONFIRMED_LOGINS : Infinity
   }
 
-  /** `name` is a scheme with its cost. Right passwords teach as much as wrong ones. */
+  /** `name` is a scheme with its cost. Checks of right and of wrong passwords are both timed. */
   addCheck(name: string, recordKey: string, span: Span): void {
     const kind = this.#kinds.get(name) ?? {
       timing: new Timing(),
@@ -99,20 +114,20 @@ export class FailureFloor {
     return this.#logins > checkedAtLogin + logins
   }
 
-  /** Whether a failed check that was less than a full hash needs one too. Otherwise the floor alone levels it. */
+  /** Whether a failed check that was less than a full hash must be followed by a decoy hash. */
   needsDecoy(checkMs: number): boolean {
     const hashMs = this.#hashMs
     return hashMs === 0 || failureMs(checkMs, hashMs) > checkMs || Math.max(checkMs, this.ms) < hashMs
   }
 
-  /** 0 while it is not known. */
+  /** The time of one hash, or 0 while it is not known. */
   get #hashMs(): number {
     return this.#logins <= this.#decoyUntilLogin ? this.#decoy.ms : 0
   }
 
   get ms(): number {
     let slowest = this.#hashMs
-    const now = performance.now()
+    const now = this.clock.now()
     for (const [name, { timing, unconfirmed }] of this.#kinds) {
       if (now - timing.endedAt > FORGET_AFTER_MS) this.#kinds.delete(name)
       else if (!unconfirmed || !this.#isForgotten(unconfirmed)) {
@@ -121,11 +136,4 @@ export class FailureFloor {
     }
     return Math.max(this.#minMs, Math.min(this.#maxLearntMs, FLOOR_MARGIN * (this.lookup.ms + slowest)))
   }
-}
-
-/** Runs a task, and says when it began and ended. */
-export async function timed<Result>(task: () => Promise<Result>): Promise<[Result, Span]> {
-  const startedAt = performance.now()
-  const result = await task()
-  return [result, { startedAt, endedAt: performance.now() }]
 }

@@ -1,19 +1,22 @@
 import {
   checkInteger,
   checkTypes,
+  DEFAULT_MAX_FLOOR_MS,
   holdsCutText,
   isSameRecord,
   type Password,
   RiffleError,
   type RiffleErrorCode,
+  type WriteOutcome,
   withDeadline,
   withoutSecrets,
 } from 'riffle-shared'
 import type { Match } from '../records/check-password.js'
-import type { Readable } from '../records/reading.js'
-import { Records } from '../records/records.js'
+import { type Readable, unreadable } from '../records/reading.js'
+import { RecordReader } from '../records/record-reader.js'
+import type { Target } from '../records/target.js'
 import { createEmitter, type Emit } from './events.js'
-import { DEFAULT_MAX_FLOOR_MS, FailureFloor } from './failure-floor.js'
+import { type Clock, FailureFloor } from './failure-floor.js'
 import { type CheckFailure, Turn } from './turn.js'
 import type { LoginOptions } from './types.js'
 import { UpgradeWrites } from './upgrade-writes.js'
@@ -33,16 +36,18 @@ export interface Held {
   salt?: unknown
 }
 
-/** One record, and what its caller can do about the place where it is kept. */
+/** The record of one login, and the caller's ways to write it and to read it again. */
 export interface Subject<Id> extends Held {
   id: Id
   lookupMs?: number
-  /** Replaces the record if it is still there, and says whether it did. */
-  swap?: ((next: string) => Promise<boolean>) | undefined
+  /** A better explanation than the reader's of why the record is unreadable. */
+  problem?: RiffleError | undefined
+  /** Replaces the record if it is still there. */
+  swap?: ((next: string) => Promise<WriteOutcome[]>) | undefined
   reload?: (() => Promise<Held>) | undefined
 }
 
-export type Outcome = { ok: true; upgraded: boolean } | { ok: false; reason: CheckFailure }
+type Outcome = { ok: true; upgraded: boolean } | { ok: false; reason: CheckFailure }
 
 interface Call<Id> {
   subject: Subject<Id>
@@ -57,27 +62,32 @@ interface Write {
 }
 
 const MAX_FLOOR_MS = 60_000
-/** Enough for a wrap and then an upgrade. A store that makes up a new record at each read must not loop. */
+/** How often one login checks a record that has changed meanwhile. Two is enough for a wrap and then an upgrade. */
 const MAX_SECOND_LOOKS = 2
 const RELOAD_AFTER_WRITE_MS = 1000
+const CUT_RETRIES = 5
+const CUT_RETRY_MS = 100
 
-/** The one flow behind every login: check in a turn, see that the record still stands, and upgrade it. */
+/** The one flow behind every login: check the password in a turn, make sure that the record has not changed, upgrade it. */
 export class PasswordFlow<Id> {
-  readonly records: Records
+  readonly reader: RecordReader
+  readonly target: Target
   readonly floor: FailureFloor
   readonly emit: Emit<Id>
   readonly #writes = new UpgradeWrites()
   readonly #verifyOnly: boolean
   readonly #rehashLossy: boolean
 
-  constructor(options: LoginOptions<Id>) {
+  constructor(options: LoginOptions<Id>, clock?: Clock) {
     checkTypes(options, { verifyOnly: 'boolean', rehashLossy: 'boolean', onEvent: 'function' })
     const { failureFloorMs = 0, maxFailureFloorMs = DEFAULT_MAX_FLOOR_MS } = options
     this.floor = new FailureFloor(
       checkInteger(failureFloorMs, 'failureFloorMs', 0, MAX_FLOOR_MS),
       checkInteger(maxFailureFloorMs, 'maxFailureFloorMs', 0, MAX_FLOOR_MS),
+      clock,
     )
-    this.records = new Records(options.hasher, options.legacy)
+    this.reader = new RecordReader(options)
+    this.target = this.reader.target
     this.emit = createEmitter(options.onEvent)
     this.#verifyOnly = options.verifyOnly ?? false
     this.#rehashLossy = options.rehashLossy ?? false
@@ -85,10 +95,10 @@ export class PasswordFlow<Id> {
 
   async verify(subject: Subject<Id>, password: Password, signal: AbortSignal | undefined): Promise<Outcome> {
     const call = { subject, password, signal }
-    const { id, record, salt, lookupMs = 0, reload } = subject
+    const { id, record, salt, lookupMs = 0, problem, reload } = subject
     const write = await new Turn(this, {
       id,
-      reading: this.records.read(record, salt),
+      reading: problem ? unreadable(undefined, problem) : this.reader.read(record, salt),
       password,
       signal,
       lookupMs,
@@ -100,25 +110,38 @@ export class PasswordFlow<Id> {
     }).take()
     if (typeof write === 'string') return { ok: false, reason: write }
 
-    // The database is asked after the turn, so that a slow one does not idle a thread.
-    let now = await reload?.()
+    // The database is asked after the turn, so that a slow database does not keep a hashing thread idle.
+    let now = await this.#reload(subject)
     if (write && (!now || isSameRecord(now.record, record))) {
       if (await write.run()) return { ok: true, upgraded: true }
-      // A write that is stuck may hold up this read too, and a write must never fail a login.
+      // A stuck write may hold up this read too. A failed or cut upgrade must never fail the login.
       now = reload && (await withDeadline(RELOAD_AFTER_WRITE_MS, 'No answer.', reload).catch(() => undefined))
       if (holdsCutText(now?.record, write.next)) now = undefined
     }
     return this.#confirm(call, now)
   }
 
-  /** Where the record changed during the login, the password must fit the new one, as it does after an upgrade. */
+  /** Waits a little if the record has become unreadable: it may be another login's cut upgrade, about to be undone. */
+  async #reload({ record, reload }: Subject<Id>): Promise<Held | undefined> {
+    for (let retries = 0; ; retries++) {
+      const now = await reload?.()
+      if (!now || retries === CUT_RETRIES || isSameRecord(now.record, record)) return now
+      if (this.reader.read(now.record, now.salt).kind !== 'unreadable') return now
+      await this.floor.clock.pause(CUT_RETRY_MS)
+    }
+  }
+
+  /**
+   * If the record changed during the login, the password is checked against the new record. It still fits after an
+   * upgrade or a wrap, and no longer fits after a password change.
+   */
   async #confirm({ subject, password, signal }: Call<Id>, reloaded: Held | undefined): Promise<Outcome> {
     let checked: Held = subject
     let now = reloaded
     for (let looks = 1; now && !isSameRecord(now.record, checked.record); looks++) {
       const failure = await new Turn(this, {
         id: subject.id,
-        reading: this.records.read(now.record, now.salt),
+        reading: this.reader.read(now.record, now.salt),
         password,
         signal,
         lookupMs: 0,
@@ -127,12 +150,12 @@ export class PasswordFlow<Id> {
       }).take()
       if (failure) return { ok: false, reason: failure }
       checked = now
-      now = looks < MAX_SECOND_LOOKS ? await subject.reload?.() : undefined
+      now = looks < MAX_SECOND_LOOKS ? await this.#reload(subject) : undefined
     }
     return { ok: true, upgraded: false }
   }
 
-  /** Hashes now, and returns the write. Neither can fail the login. */
+  /** Makes the new record now, and returns its write for later. A failure of either is an event, and the login goes on. */
   async #prepareUpgrade(
     { subject: { id, swap }, password, signal }: Call<Id>,
     reading: Readable,
@@ -149,9 +172,9 @@ export class PasswordFlow<Id> {
 
     try {
       const isLossy = match.isLossy && !this.#rehashLossy
-      const next = await this.records.target.planUpgrade(reading, { ...match, isLossy })?.(password, signal)
+      const next = await this.target.planUpgrade(reading, { ...match, isLossy })?.(password, signal)
       if (next === undefined) return undefined
-      const readBack = this.records.read(next)
+      const readBack = this.reader.read(next)
       if (readBack.kind === 'unreadable') throw readBack.error
       if (readBack.kind === 'none')
         throw new RiffleError('ERR_RIFFLE_SCHEME_FAILED', 'The hasher made no record.')
@@ -159,12 +182,14 @@ export class PasswordFlow<Id> {
       const reportWrite = (cause: unknown): false =>
         report(cause, 'ERR_RIFFLE_STORE_FAILED', 'The new record could not be written')
       const store = async (): Promise<boolean> => {
-        if (!(await swap(next))) return false
+        const [outcome] = await swap(next)
+        if (outcome instanceof RiffleError) throw outcome
+        if (outcome !== 'written') return false
         const durationMs = performance.now() - startedAt
         this.emit({ type: 'upgraded', id, scheme, to: readBack.scheme, durationMs })
         return true
       }
-      // Both are reported: a write that fails after its login has stopped waiting may have cut the record.
+      // The outer catch reports a write that is too slow. The inner catch reports how such a write ends.
       return { next, run: () => this.#writes.run(() => store().catch(reportWrite)).catch(reportWrite) }
     } catch (cause) {
       if (!signal?.aborted) report(cause, 'ERR_RIFFLE_SCHEME_FAILED', 'The new record could not be made')

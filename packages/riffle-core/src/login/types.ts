@@ -1,8 +1,6 @@
-import type { CallOptions, Password, RawValue } from 'riffle-shared'
-import type { Legacy } from '../records/records.js'
-import type { TargetHasher } from '../records/target.js'
+import type { CallOptions, Password, RawValue, Store } from 'riffle-shared'
+import type { Legacy, TargetHasher } from '../records/types.js'
 import type { LoginEvent } from './events.js'
-import type { Store } from './store.js'
 
 /** For your logs. Never tell a client which one it was. */
 export type FailureReason =
@@ -22,11 +20,11 @@ export interface Authenticator<User = unknown, Id = unknown> {
 export interface LoginOptions<Id = unknown> {
   /** Makes the new records. Default: RiffleScrambler at g=13, l=1. */
   hasher?: TargetHasher | undefined
-  /** The old formats to read. The first that reads a record wins. */
+  /** The old formats to read. */
   legacy?: readonly Legacy[] | undefined
   /** Logins write nothing. For rolling deploys and rollback. */
   verifyOnly?: boolean | undefined
-  /** Rehash from the typed text even where the old scheme ignored part of it. A typo can then stick. */
+  /** Rehash from the typed text even where the old scheme ignored part of it. A typo can then become the password. */
   rehashLossy?: boolean | undefined
   /** No failure is faster than this, from the first login on. Default: 0. */
   failureFloorMs?: number | undefined
@@ -45,11 +43,11 @@ export interface VerifyOptions<Stored = string, Id = unknown> extends CallOption
   /** Names the account in events. */
   id?: Id | undefined
   /**
-   * Stores an upgrade: write `next` where the account still holds `previous`. Resolving to `false` or `0` says
-   * that it did not. Without `save`, nothing is upgraded.
+   * Stores an upgrade: write `next` where the account still holds `previous`. Resolve to `false` or `0` if
+   * no row matched. Without `save`, nothing is upgraded.
    */
   save?: ((next: string | Stored, previous: Stored) => unknown) | undefined
-  /** Reads the record as it is stored now, which shows a cut record and a password that has just changed. */
+  /** Reads the record again, from the primary database. It detects a cut record, and a password that has just changed. */
   reload?: (() => Stored | null | undefined | PromiseLike<Stored | null | undefined>) | undefined
 }
 

@@ -1,6 +1,6 @@
 import { Gate, storeFailed, withDeadline } from 'riffle-shared'
 
-/** A write on a locked row keeps its connection, so more than a few of them would starve the app's pool. */
+/** A write on a locked row keeps its connection, so many such writes would use up the app's connection pool. */
 const MAX_WRITES = 2
 /** A locked row must not hold up the login. A compare-and-swap stays safe however late it lands. */
 const WRITE_WAIT_MS = 3000
@@ -11,7 +11,7 @@ export class UpgradeWrites {
   /** Writes that still run although their login has stopped waiting. */
   #overdue = 0
 
-  /** Rejects if the write is slow, in which case it goes on, or if it cannot begin in time. */
+  /** Rejects if the write does not begin or end in time. A write that has begun still goes on. */
   run<Result>(write: () => Promise<Result>): Promise<Result> {
     if (this.#overdue >= MAX_WRITES) {
       return Promise.reject(

@@ -3,7 +3,6 @@ import {
   isBytes,
   type LegacyScheme,
   type LegacySetting,
-  malformedRecord,
   type Password,
   RiffleError,
   typedBytes,
@@ -13,17 +12,13 @@ import type { Inner } from '../record/inner.js'
 import type { Readable } from './reading.js'
 
 export interface Match {
-  /** The old scheme ignored or altered part of what was typed, so that may not be the real password. */
+  /** The old scheme ignored or altered part of what was typed, so the typed text may not be the real password. */
   isLossy: boolean
   /** For a legacy or wrapped record: what a wrapped record of it is made from. */
   wrappable?: { inner: Inner; digest: Uint8Array }
 }
 
-export function mayBeCutError(): RiffleError {
-  return malformedRecord('The digest has an unusual length, so the record may be cut.')
-}
-
-export interface Check {
+interface Check {
   /** Undefined for a wrong password. */
   match: Match | undefined
   /** How many spellings of the password were hashed. */
@@ -47,7 +42,7 @@ export async function checkReading(
     const { params, salt } = reading.kind === 'legacy' ? reading.parsed : reading.inner
     spellings = reading.legacy.spellings?.(typed, { params, salt }) ?? spellings
     for (const [index, spelling] of spellings.entries()) {
-      // Asked first, since a scheme's digest may wipe the password that it is given.
+      // This is asked first, because a scheme's digest may wipe the password that it is given.
       const isLossy = reading.legacy.isLossy?.(typed, { params, salt }, spelling) ?? false
       const digest = await matchingDigest(reading, spelling, { params, salt }, signal)
       if (!digest) continue

@@ -2,56 +2,53 @@ import {
   type Assessment,
   hasMethods,
   invalidArgument,
-  isBytes,
+  isNoPasswordMarker,
   type LegacyScheme,
-  type LegacySetting,
-  malformedRecord,
   RiffleError,
-  type SchemeTraits,
   type StoredValue,
-  storedValueOf,
   traitsOf,
 } from 'riffle-shared'
 import { type Inner, SCHEME_ID } from '../record/inner.js'
-import { type Readable, type Reading, type Unreadable, unknownFormat, unreadable } from './reading.js'
-import { inReadingOrder, isDefault } from './scheme-order.js'
+import { assess, createSchemeChooser, isDefault } from './choose-scheme.js'
+import { type Reading, unknownFormat } from './reading.js'
 
-interface Entry {
-  legacy: LegacyScheme
-  traits: SchemeTraits | undefined
-  wrapObstacle: RiffleError | undefined
-}
+/** Where no scheme reads it, a word after "!" also means a locked account. A hash after "!" must show in an audit. */
+const LOCKED = /^(![!\w]*)?$/
 
-const MIN_DIGEST_BYTES = 16
-const NOT_ASCII = 128
-/** The marks of Django and Unix for no password. Not "!" before a record: an audit must show that hash. */
-const UNUSABLE = /^(\*?|![!\w]*)$/
-const HIDDEN_SETTINGS = 'The records do not show the settings that made them.'
-
-/** Finds the legacy scheme of a stored value, or of a wrapped record. */
+/** Reads a legacy record, and finds the scheme that opens a wrapped record. */
 export class LegacyReader {
-  readonly #entries: Entry[]
-  /** By the code of a record's first character: the entries that may read it. An audit asks for every row. */
-  readonly #entriesByStart: Entry[][] = []
+  readonly #choose: ReturnType<typeof createSchemeChooser>
   /** For each id, the schemes that open a wrapped record: the first, and any that differ from it only in limits. */
   readonly #openers = new Map<string, LegacyScheme[]>()
+  readonly #wrapObstacles = new Map<LegacyScheme, RiffleError>()
 
   constructor(schemes: readonly LegacyScheme[]) {
     for (const scheme of schemes) {
       const hasId = typeof scheme?.id === 'string' && SCHEME_ID.test(scheme.id)
-      if (hasId && hasMethods(scheme, 'parse', 'digest')) continue
-      throw invalidArgument('A legacy scheme needs parse, digest and an id of up to 32 of a-z, 0-9 and "-".')
+      if (!hasId || !hasMethods(scheme, 'parse', 'digest')) {
+        throw invalidArgument(
+          'A legacy scheme needs parse, digest and an id of up to 32 of a-z, 0-9 and "-".',
+        )
+      }
     }
-    // A default never takes an id from the user's own scheme, whose wrapped records would then not open.
-    const chosenFirst = schemes.toSorted((a, b) => Number(isDefault(a)) - Number(isDefault(b)))
-    const entries = new Map(chosenFirst.map((legacy) => [legacy, this.#add(legacy)]))
-    this.#entries = inReadingOrder(schemes).map((legacy) => entries.get(legacy) as Entry)
+    this.#choose = createSchemeChooser(schemes)
+    // If a default scheme took the id of the user's own scheme, the user's wrapped records would no longer open.
+    for (const scheme of schemes.toSorted((a, b) => Number(isDefault(a)) - Number(isDefault(b))))
+      this.#addOpener(scheme)
   }
 
   read(stored: StoredValue, salt: StoredValue | undefined): Reading {
-    // Schemes come first: the raw bytes of a digest can start with "!".
-    const reading = stored.text === '' ? undefined : this.#parse(stored, salt)
-    return reading ?? (UNUSABLE.test(stored.text) ? { kind: 'none' } : unknownFormat(stored.text))
+    // The schemes are asked before the markers, because the raw bytes of a digest can start with "!".
+    const choice = stored.text === '' ? undefined : this.#choose(stored, salt)
+    if (!choice) {
+      const isNone = LOCKED.test(stored.text) || isNoPasswordMarker(stored.text)
+      return isNone ? { kind: 'none' } : unknownFormat(stored.text)
+    }
+    if ('error' in choice) return choice
+    const { legacy, parsed, assessment } = choice
+    const { cost, weak, work } = assessment
+    const wrapObstacle = this.#wrapObstacles.get(legacy)
+    return { kind: 'legacy', scheme: legacy.id, cost, weak, work, legacy, parsed, wrapObstacle }
   }
 
   /** Throws if no listed scheme can open a record that wraps this setting. */
@@ -69,98 +66,19 @@ export class LegacyReader {
   }
 
   /**
-   * Whether today's settings would get a wrapped record's salt from the salt column. Its login does not show
-   * that, since it brings its own salt. True for schemes that read no such column.
+   * A wrapped record names its scheme by id alone. So a later scheme with the same id may be wrapped only if it
+   * computes the same digest as the first. For two schemes that the user wrote, we cannot tell, and assume so.
    */
-  readsSaltAlike({ scheme, salt }: Inner, rawSalt: unknown): boolean {
-    const column = storedValueOf(rawSalt)
-    const isAlike = (today: Uint8Array): boolean => Buffer.compare(today, salt) === 0
-    return this.#entries.some(
-      ({ legacy, traits }) => legacy.id === scheme && (traits?.readSalt?.(column).some(isAlike) ?? true),
-    )
-  }
-
-  /** What a probe of this record proves. It vouches for every record with the same text here. */
-  settingsOf(reading: Extract<Readable, { legacy: LegacyScheme }>): string {
-    const { legacy } = reading
-    const traits = traitsOf(legacy)
-    const setting = reading.kind === 'legacy' ? reading.parsed : reading.inner
-    const chosen = Object.entries(setting.params).filter(([name]) => !traits?.recordedParams?.includes(name))
-    // A wrapped record does not show its old layout, so it proves one only if no other has its settings.
-    const readers = reading.kind === 'legacy' ? [legacy] : (this.#openers.get(legacy.id) ?? [])
-    const layouts = new Set(readers.flatMap((reader) => traitsOf(reader)?.layoutFor?.(setting.params) ?? []))
-    const assumption = assumptionOf(legacy, setting)
-    return JSON.stringify([legacy.id, traits?.secretTag, chosen.sort(), [...layouts], assumption])
-  }
-
-  #add(legacy: LegacyScheme): Entry {
-    const traits = traitsOf(legacy)
+  #addOpener(legacy: LegacyScheme): void {
     const openers = this.#openers.get(legacy.id) ?? []
     this.#openers.set(legacy.id, openers)
-    // The user answers for two schemes of their own that share an id.
-    const first = traitsOf(openers[0] ?? legacy)
-    if (Boolean(first) === Boolean(traits) && first?.secretTag === traits?.secretTag) {
+    const [traits, firstTraits] = [traitsOf(legacy), traitsOf(openers[0] ?? legacy)]
+    if (Boolean(firstTraits) === Boolean(traits) && firstTraits?.secretTag === traits?.secretTag) {
       if (traits || openers.length === 0) openers.push(legacy)
-      return { legacy, traits, wrapObstacle: undefined }
+      return
     }
-    const difference = first && traits ? 'another secret' : 'other code'
-    const wrapObstacle = new RiffleError(
-      'ERR_RIFFLE_UNKNOWN_SCHEME',
-      `Once wrapped, the record could not be opened: the id "${legacy.id}" goes first to a scheme with ${difference}. Give these rows a migrator of their own.`,
-    )
-    return { legacy, traits, wrapObstacle }
+    const difference = firstTraits && traits ? 'another secret' : 'other code'
+    const message = `Once wrapped, the record could not be opened: the id "${legacy.id}" goes first to a scheme with ${difference}. Give these rows a migrator of their own.`
+    this.#wrapObstacles.set(legacy, new RiffleError('ERR_RIFFLE_UNKNOWN_SCHEME', message))
   }
-
-  #entriesFor(text: string): Entry[] {
-    const code = Math.min(text.charCodeAt(0), NOT_ASCII)
-    this.#entriesByStart[code] ??= this.#entries.filter(
-      ({ traits }) => traits?.firstCharacters?.includes(text.charAt(0)) ?? true,
-    )
-    return this.#entriesByStart[code]
-  }
-
-  #parse(stored: StoredValue, salt: StoredValue | undefined): Reading | undefined {
-    let refusal: Unreadable | undefined
-    for (const { legacy, traits, wrapObstacle } of this.#entriesFor(stored.text)) {
-      // A record that is too costly for the user's scheme must not fall to a default that would misread it.
-      const isTooCostly = refusal?.error.code === 'ERR_RIFFLE_COST_LIMIT' && refusal.scheme !== legacy.id
-      if (isTooCostly && traits?.isDefault) continue
-      try {
-        const parsed = legacy.parse(stored, salt)
-        if (!parsed) continue
-        // A short digest matches many passwords, and an empty one matches all.
-        if (!isBytes(parsed.digest) || parsed.digest.length < MIN_DIGEST_BYTES) {
-          throw malformedRecord(`The ${legacy.id} record's digest is not at least ${MIN_DIGEST_BYTES} bytes.`)
-        }
-        const { cost, weak, work } = assess(legacy, parsed)
-        const assumption = assumptionOf(legacy, parsed)
-        return {
-          kind: 'legacy',
-          scheme: legacy.id,
-          cost,
-          weak,
-          work,
-          legacy,
-          parsed,
-          assumption,
-          wrapObstacle,
-        }
-      } catch (error) {
-        refusal ??= unreadable(legacy.id, error)
-      }
-    }
-    return refusal
-  }
-}
-
-/** Why this scheme may be the wrong one for a record with this setting, if it may be. */
-export function assumptionOf(legacy: LegacyScheme, setting: LegacySetting): string | undefined {
-  const traits = traitsOf(legacy)
-  if (traits?.assumption) return traits.assumption(setting)
-  return legacy.assumesSettings ? HIDDEN_SETTINGS : undefined
-}
-
-function assess(legacy: LegacyScheme, setting: LegacySetting): Assessment {
-  if (legacy.assess) return legacy.assess(setting)
-  return { cost: Array.from(Object.entries(setting.params), (pair) => pair.join('=')).join(',') }
 }

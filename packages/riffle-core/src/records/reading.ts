@@ -31,8 +31,6 @@ interface LegacyReading extends Described {
   kind: 'legacy'
   legacy: LegacyScheme
   parsed: LegacyRecord
-  /** Set if the record alone does not show that this scheme and its settings are right. One sentence on why. */
-  assumption: string | undefined
   /** Set if the record must not be wrapped, since another scheme would be asked to open it. */
   wrapObstacle: RiffleError | undefined
 }

@@ -7,15 +7,11 @@ import type { CustomHasher, RiffleHasher } from '../hasher/types.js'
 import type { Inner } from '../record/inner.js'
 import type { Match } from './check-password.js'
 import type { ParsedRiffle, Readable } from './reading.js'
+import type { RecordStatus, TargetHasher } from './types.js'
 
-export type TargetHasher = RiffleHasher | CustomHasher
+type Upgrade = (password: Password, signal: AbortSignal | undefined) => Promise<string>
 
-/** `outdated` is the target's format at an old cost or pepper. */
-export type RecordStatus = 'current' | 'outdated' | 'wrapped' | 'legacy'
-
-export type Upgrade = (password: Password, signal: AbortSignal | undefined) => Promise<string>
-
-/** The hasher that makes new records, and all that depends on which kind it is. */
+/** The target is the hasher that makes new records. This interface hides whether it is RiffleScrambler or another hash. */
 export interface Target {
   readonly hasher: TargetHasher
   /** Whole logins queue here, whatever their scheme, so that all kinds wait and are refused alike. */
@@ -30,19 +26,12 @@ export interface Target {
 /** RiffleScrambler as the target. It can also replace a record with no password: by wrapping or resealing. */
 export class RiffleTarget implements Target {
   readonly logins: Gate
-  readonly threads: number
-  /** Of the pepper that new records get. */
-  readonly pepperId: string | null
-  readonly hasPeppers: boolean
 
   private constructor(
     readonly hasher: RiffleHasher,
     readonly scrambler: Scrambler,
   ) {
     this.logins = scrambler.logins
-    this.threads = scrambler.threads
-    this.pepperId = scrambler.keyring.currentId ?? null
-    this.hasPeppers = !scrambler.keyring.isEmpty
   }
 
   static of(candidate: unknown): RiffleTarget | undefined {
@@ -54,7 +43,9 @@ export class RiffleTarget implements Target {
   statusOf(reading: Readable): RecordStatus {
     if (reading.kind === 'wrapped') return 'wrapped'
     if (reading.kind !== 'riffle') return 'legacy'
-    return this.scrambler.hasOldCost(reading.record) || this.hasOldPepper(reading) ? 'outdated' : 'current'
+    return this.scrambler.hasOldCost(reading.record) || this.scrambler.hasOldPepper(reading.record)
+      ? 'outdated'
+      : 'current'
   }
 
   takesFullHash(reading: Readable): boolean {
@@ -63,19 +54,20 @@ export class RiffleTarget implements Target {
 
   planUpgrade(reading: Readable, { isLossy, wrappable }: Match): Upgrade | undefined {
     if (!('record' in reading) || this.scrambler.hasOldCost(reading.record)) {
+      // After a lossy match the typed text may not be the real password, so the old digest is wrapped instead.
       if (!isLossy || !wrappable) return (password, signal) => this.hasher.hash(password, { signal })
       if (reading.kind === 'legacy' && reading.wrapObstacle) return undefined
       return (_password, signal) => this.wrap(wrappable.inner, wrappable.digest, this.scrambler.cost, signal)
     }
-    // From here on the record is at least as strong as today's cost, and keeps its own.
+    // From here on the record is at least as strong as today's cost, so it keeps its own cost.
     if (reading.kind === 'wrapped' && !isLossy) {
       const cost = { garlic: reading.record.garlic, depth: reading.record.depth }
       return (password, signal) => this.scrambler.create(normalizedBytes(password), { cost, signal })
     }
-    return this.hasOldPepper(reading) ? async () => this.reseal(reading) : undefined
+    return this.scrambler.hasOldPepper(reading.record) ? async () => this.reseal(reading) : undefined
   }
 
-  /** The hasher's cost, or its depth at another garlic. Throws for one that it could not check afterwards. */
+  /** The hasher's cost, or its depth at another garlic. Throws if the hasher's limits would refuse such a record. */
   costAt(garlic: number = this.scrambler.cost.garlic): Cost {
     const cost = checkCost({ garlic, depth: this.scrambler.cost.depth })
     this.scrambler.checkLimits(cost)
@@ -87,25 +79,20 @@ export class RiffleTarget implements Target {
     return this.scrambler.create(new Uint8Array(digest), { inner, cost, signal })
   }
 
-  wrappedLength(inner: Inner, cost: Cost): number {
-    return this.scrambler.recordLength(inner, cost)
-  }
-
-  hasOldPepper({ record }: ParsedRiffle): boolean {
-    return this.scrambler.hasOldPepper(record)
-  }
-
   /** The same record under the current pepper. Its old pepper may be one of a former hasher. */
   reseal({ scrambler, record }: ParsedRiffle): string {
     return this.scrambler.underCurrentPepper(scrambler.keyring.unseal(record))
   }
 
-  resealedLength({ record }: ParsedRiffle): number {
-    return this.scrambler.lengthUnderCurrentPepper(record)
+  describeReseal({ record }: ParsedRiffle): { length: number; isChanged: boolean } {
+    return {
+      length: this.scrambler.lengthUnderCurrentPepper(record),
+      isChanged: this.scrambler.hasOldPepper(record),
+    }
   }
 }
 
-/** One target a hasher, so that all of its users share one queue. */
+/** Each hasher has one target, so that all logins on that hasher share one queue. */
 const targets = new WeakMap<CustomHasher, CustomTarget>()
 
 /** A hash other than RiffleScrambler as the target. It can only hash a password that it is given. */

@@ -1,71 +1,174 @@
+// How a password check tells the throttle what it found, when the app's own code stands between them.
+//
+// A check reports to the attempt of its async context, and to every attempt around that one. That is not always
+// enough: a callback driver such as mysql2 runs its callbacks in no context, or in the context of another request.
+// So a check also reports to one Findings object that all running attempts with the same password share. A check
+// therefore costs the same however many attempts run, and at worst an attempt hears too much, never too little.
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { hash, randomUUID } from 'node:crypto'
+import { TextDecoder } from 'node:util'
 import type { Password } from 'riffle-shared'
 
-/** What a throttle and the password checks inside its attempt tell each other, across the app's own code. */
-export interface AttemptNotes {
-  /** The client's network. The login queue serves networks in rotation. */
-  readonly network: string | undefined
-  /** Whether a password was found wrong. It settles when the turn ends, which can be after an abort. */
-  foundWrong?: Promise<boolean>
-  /** When a right password's turn would have ended had it been wrong. */
-  floorEndsAt?: number
+/** Checks are numbered in the order in which they begin, so that an attempt can ignore those from before it began. */
+class Findings {
+  lastCheck = 0
+  lastWrongCheck = 0
+  running = 0
+  /** Resolves when every check so far has ended. */
+  ended: Promise<unknown> = Promise.resolve()
+  /** When the latest check of a right password would have ended, had the password been wrong. */
+  floorEndsAt = 0
 }
 
-interface LiveAttempts {
-  storage: AsyncLocalStorage<AttemptNotes>
-  /** A database driver runs its callbacks in another request's context, and then only the password is left. */
-  byPassword: Map<string, Set<AttemptNotes>>
+interface PasswordGroup {
+  findings: Findings
+  attempts: number
+  /** Of the attempt that joined last. */
+  network: string | undefined
+}
+
+interface Registry {
+  storage: AsyncLocalStorage<RunningAttempt>
+  groups: Map<string, PasswordGroup>
+  /** Keeps the keys of `groups` from being plain hashes of passwords. */
   secret: string
-  count: number
+  attempts: number
+  checks: number
 }
 
 // Global, because Next.js gives routes and server actions each their own copy of this module.
-const LIVE = Symbol.for('riffle.attemptNotes.1')
-const globals = globalThis as { [LIVE]?: LiveAttempts }
+const REGISTRY = Symbol.for('riffle.attempts.2')
+const globals = globalThis as { [REGISTRY]?: Registry }
 
-export async function withNotes<Result>(
-  notes: AttemptNotes,
-  password: string | undefined,
-  task: () => Result,
-): Promise<Awaited<Result>> {
-  globals[LIVE] ??= {
-    storage: new AsyncLocalStorage(),
-    byPassword: new Map(),
-    secret: randomUUID(),
-    count: 0,
+/** One attempt of a throttle, as the checks inside it see it. */
+export class RunningAttempt {
+  readonly own: Findings = new Findings()
+  group: PasswordGroup | undefined
+  /** The attempt of another throttle that this attempt runs in. */
+  outer: RunningAttempt | undefined
+  isRunning = false
+  #checksBefore = 0
+  readonly #registry: Registry
+  readonly #groupKey: string | undefined
+
+  constructor(
+    readonly network: string | undefined,
+    password: string | undefined,
+  ) {
+    globals[REGISTRY] ??= {
+      storage: new AsyncLocalStorage(),
+      groups: new Map(),
+      secret: randomUUID(),
+      attempts: 0,
+      checks: 0,
+    }
+    this.#registry = globals[REGISTRY]
+    this.#groupKey = groupKeyOf(this.#registry, password)
   }
-  const live = globals[LIVE]
-  const key = password === undefined ? '' : keyOf(live, password)
-  const alike = (live.byPassword.get(key) ?? new Set()).add(notes)
-  live.byPassword.set(key, alike)
-  live.count++
-  try {
-    return await live.storage.run(notes, task)
-  } finally {
-    alike.delete(notes)
-    if (alike.size === 0) live.byPassword.delete(key)
-    // Before Node 24 an active storage slows every promise in the process.
-    if (--live.count === 0) live.storage.disable()
+
+  async run<Result>(check: () => Result): Promise<Awaited<Result>> {
+    const [registry, key] = [this.#registry, this.#groupKey]
+    if (key) {
+      this.group = registry.groups.get(key) ?? { findings: new Findings(), attempts: 0, network: undefined }
+      this.group.attempts++
+      this.group.network = this.network
+      registry.groups.set(key, this.group)
+    }
+    this.outer = attemptsInContext(registry)[0]
+    this.#checksBefore = registry.checks
+    this.isRunning = true
+    registry.attempts++
+    try {
+      return await registry.storage.run(this, check)
+    } finally {
+      this.isRunning = false
+      // A driver's connection can keep this context for days. It must not keep a chain of older attempts too.
+      this.outer = undefined
+      if (key && this.group && --this.group.attempts === 0) registry.groups.delete(key)
+      // Before Node 24, an active AsyncLocalStorage slows every promise in the process.
+      if (--registry.attempts === 0) registry.storage.disable()
+    }
+  }
+
+  get floorEndsAt(): number {
+    return Math.max(...this.#findings.map(({ floorEndsAt }) => floorEndsAt))
+  }
+
+  get hasRunningChecks(): boolean {
+    return this.#findings.some(({ running }) => running > 0)
+  }
+
+  /** Waits for the checks that have begun. Undefined if there were none. */
+  async foundWrong(): Promise<boolean | undefined> {
+    const checked = this.#findings.filter(({ lastCheck }) => lastCheck > this.#checksBefore)
+    if (checked.length === 0) return undefined
+    await Promise.all(checked.map(({ ended }) => ended))
+    return checked.some(({ lastWrongCheck }) => lastWrongCheck > this.#checksBefore)
+  }
+
+  get #findings(): Findings[] {
+    return this.group ? [this.own, this.group.findings] : [this.own]
   }
 }
 
-/** The attempts that a check of this password may belong to. There are several only if the context was lost. */
-export function notesFor(password: Password): AttemptNotes[] {
-  const live = globals[LIVE]
-  if (!live?.count) return []
-  const inContext = live.storage.getStore()
-  const alike = typeof password === 'string' ? live.byPassword.get(keyOf(live, password)) : undefined
-  if (alike && !(inContext && alike.has(inContext))) return [...alike]
-  return inContext ? [inContext] : []
-}
+/** One check's line to the attempts that it may belong to. Make it in the caller's async context. */
+export class CheckReport {
+  /** The client's network. The login queue serves networks in turn. */
+  readonly network: string | undefined
+  readonly #number: number = 0
+  readonly #findings: Findings[] = []
 
-export function noteVerdict(attempts: AttemptNotes[], isWrong: Promise<boolean> | boolean): void {
-  for (const notes of attempts) {
-    notes.foundWrong = Promise.all([notes.foundWrong, isWrong]).then((verdicts) => verdicts.includes(true))
+  constructor(password: Password) {
+    const registry = globals[REGISTRY]
+    if (!registry?.attempts) return
+    const attempts = attemptsInContext(registry)
+    const group = registry.groups.get(groupKeyOf(registry, password) ?? '')
+    this.#number = ++registry.checks
+    this.#findings = [...attempts.map(({ own }) => own), ...(group ? [group.findings] : [])]
+    // A context whose attempt has another password probably belongs to another request.
+    this.network = (attempts.find((attempt) => attempt.group === group) ?? group ?? attempts[0])?.network
+  }
+
+  /** `isWrong` must not reject. It may settle after the attempt's client has left. */
+  addVerdict(isWrong: Promise<boolean> | boolean): void {
+    for (const findings of this.#findings) {
+      findings.lastCheck = Math.max(findings.lastCheck, this.#number)
+      findings.running++
+      const ended = Promise.resolve(isWrong).then((wasWrong) => {
+        findings.running--
+        if (wasWrong) findings.lastWrongCheck = Math.max(findings.lastWrongCheck, this.#number)
+      })
+      findings.ended = findings.ended.then(() => ended)
+    }
+  }
+
+  addFloor(endsAt: number): void {
+    for (const findings of this.#findings) findings.floorEndsAt = Math.max(findings.floorEndsAt, endsAt)
   }
 }
 
-function keyOf({ secret }: LiveAttempts, password: string): string {
-  return hash('sha256', secret + password, 'base64')
+/** The innermost first. */
+function attemptsInContext({ storage }: Registry): RunningAttempt[] {
+  const attempts: RunningAttempt[] = []
+  for (let attempt = storage.getStore(); attempt; attempt = attempt.outer) {
+    if (attempt.isRunning) attempts.push(attempt)
+  }
+  return attempts
+}
+
+function groupKeyOf({ secret }: Registry, password: Password | undefined): string | undefined {
+  if (password === undefined) return undefined
+  const text = typeof password === 'string' ? password : new TextDecoder().decode(password)
+  return hash('sha256', secret + text, 'base64')
+}
+
+export function isAnyAttemptRunning(): boolean {
+  return Boolean(globals[REGISTRY]?.attempts)
+}
+
+/** Whether this text is the password of the attempt in this async context. */
+export function isPasswordOfAttempt(text: unknown): boolean {
+  const registry = globals[REGISTRY]
+  const group = typeof text === 'string' && registry?.groups.get(groupKeyOf(registry, text) ?? '')
+  return Boolean(registry && group && attemptsInContext(registry).some((attempt) => attempt.group === group))
 }

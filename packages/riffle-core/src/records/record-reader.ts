@@ -1,10 +1,8 @@
 import {
   claimsToBeRiffle,
   invalidArgument,
-  type LegacyScheme,
   MAX_RECORD_LENGTH,
   malformedRecord,
-  type Password,
   RawStoredValue,
   storedValueOf,
 } from 'riffle-shared'
@@ -12,24 +10,19 @@ import { formatCost } from '../cost.js'
 import { defaultHasher } from '../hasher/default-hasher.js'
 import { unknownPepper } from '../record/keyring.js'
 import { parseRecord } from '../record/record.js'
-import { type Check, checkReading } from './check-password.js'
 import { LegacyReader } from './legacy-reader.js'
-import { type ParsedRiffle, type Readable, type Reading, unreadable } from './reading.js'
-import { CustomTarget, RiffleTarget, type Target, type TargetHasher } from './target.js'
+import { type ParsedRiffle, type Reading, unreadable } from './reading.js'
+import { CustomTarget, RiffleTarget, type Target } from './target.js'
+import type { RecordsOptions } from './types.js'
 
-/** An old format, or a hasher that used to be the target. */
-export type Legacy = LegacyScheme | TargetHasher
-
-/** All that logins and table jobs do to one record: read it, check it, and have the target replace it. */
-export class Records {
+/** Tells what a stored value is: a Riffle record, another hasher's record, or a legacy record, in that order. */
+export class RecordReader {
   readonly target: Target
-  /** Set if the target is RiffleScrambler, the only one that can wrap a record or change its pepper. */
-  readonly sealer: RiffleTarget | undefined
   readonly #riffles: RiffleTarget[] = []
   readonly #customs: CustomTarget[] = []
-  readonly legacy: LegacyReader
+  readonly #legacy: LegacyReader
 
-  constructor(hasher: TargetHasher = defaultHasher(), legacy: readonly Legacy[] = []) {
+  constructor({ hasher = defaultHasher(), legacy = [] }: RecordsOptions) {
     if (!Array.isArray(legacy)) throw invalidArgument('legacy must be an array of schemes.')
     const target = this.#addHasher(hasher)
     if (!target) {
@@ -38,12 +31,12 @@ export class Records {
       )
     }
     this.target = target
-    this.sealer = this.#riffles[0]
-    this.legacy = new LegacyReader(legacy.filter((entry) => !this.#addHasher(entry)))
+    this.#legacy = new LegacyReader(legacy.filter((entry) => !this.#addHasher(entry)))
+    // After a move to another hash, the remaining Riffle records must still open.
     if (this.#riffles.length === 0) this.#addHasher(defaultHasher())
   }
 
-  /** Tells what a stored value is, without hashing anything. */
+  /** It hashes nothing. */
   read(rawRecord: unknown, rawSalt?: unknown): Reading {
     if (rawRecord === null || rawRecord === undefined) return { kind: 'none' }
     const stored = new RawStoredValue(rawRecord)
@@ -60,12 +53,7 @@ export class Records {
         return unreadable(undefined, error)
       }
     }
-    return this.legacy.read(stored, storedValueOf(rawSalt))
-  }
-
-  /** The bare comparison, with no queue, floor or upgrade. */
-  check(reading: Readable, password: Password, signal?: AbortSignal): Promise<Check> {
-    return checkReading(reading, password, signal)
+    return this.#legacy.read(stored, storedValueOf(rawSalt))
   }
 
   #addHasher(candidate: unknown): Target | undefined {
@@ -90,7 +78,7 @@ export class Records {
       const ownCost = formatCost(record)
       if (!inner) return { kind: 'riffle', scheme, cost: ownCost, scrambler, record, hasher, text }
 
-      const { legacy, assessment } = this.legacy.open(inner)
+      const { legacy, assessment } = this.#legacy.open(inner)
       const cost = `${ownCost} over ${legacy.id} ${assessment.cost}`.trimEnd()
       return { ...assessment, weak: false, kind: 'wrapped', scheme, cost, scrambler, record, legacy, inner }
     } catch (error) {

@@ -10,12 +10,17 @@ export interface Account<User, Id> {
   salt?: RawValue | null | undefined
 }
 
-export type FoundAccounts<User, Id> = Account<User, Id> | Account<User, Id>[] | null | undefined
+type FoundAccounts<User, Id> = Account<User, Id> | Account<User, Id>[] | null | undefined
+
+export interface FindOptions extends CallOptions {
+  /** True when Riffle confirms a check or a write. If you have read replicas, read from the primary then. */
+  latest?: boolean | undefined
+}
 
 /** Where the records live. */
 export interface Store<User, Id> {
   /** More than one match refuses the login. */
-  findByLogin(login: string, options: CallOptions): Promise<FoundAccounts<User, Id>>
+  findByLogin(login: string, options: FindOptions): Promise<FoundAccounts<User, Id>>
   /** Writes `next` only if the account still holds `previous`, in one atomic step. Says whether it did. */
   swapRecord(id: Id, previous: RawValue, next: string): Promise<boolean>
   /** For setPassword. Says whether the account exists. */

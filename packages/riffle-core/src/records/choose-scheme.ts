@@ -1,0 +1,132 @@
+// Which legacy scheme reads a stored value. docs/legacy-formats.md gives the same rules.
+import {
+  type Assessment,
+  announcesFormat,
+  hasCode,
+  isBytes,
+  isNoPasswordMarker,
+  type LegacyRecord,
+  type LegacyScheme,
+  type LegacySetting,
+  malformedRecord,
+  RawStoredValue,
+  type SchemeTraits,
+  type StoredValue,
+  traitsOf,
+} from 'riffle-shared'
+import { type Unreadable, unreadable } from './reading.js'
+
+/** A digest shorter than this matches many passwords, and an empty one matches all. */
+const MIN_DIGEST_BYTES = 16
+/** Its records look exactly like plain bcrypt's, so a user's own copy of plain bcrypt would claim them. */
+const PEPPERED_BCRYPT = 'bcrypt-pepper'
+const NOT_ASCII = 128
+const PLAIN_TEXTS = ['no format has this shape', 'Nof0rmat']
+const LABELLED_TEXTS = ['$no-format$has$this$shape', '{NO-FORMAT}has this shape']
+
+interface Candidate {
+  legacy: LegacyScheme
+  traits: SchemeTraits | undefined
+  /** Schemes are asked in the order of their ranks, and within a rank in the order of the user's list. */
+  rank: number
+  isFallback: boolean
+}
+
+const RANK = { first: 0, listed: 1, default: 2, last: 3 }
+
+export interface Choice {
+  legacy: LegacyScheme
+  parsed: LegacyRecord
+  assessment: Assessment
+}
+
+/**
+ * Returns the function that chooses the scheme of a stored value. The first scheme that reads the value wins:
+ *
+ * 1. the schemes that the user listed, with peppered bcrypt first;
+ * 2. the default schemes;
+ * 3. the fallbacks, which read anything. A fallback would accept a hash or a marker as the password itself. So it
+ *    never sees a marker for "no password", a value whose prefix announces a format, or a value that a default
+ *    scheme has found damaged.
+ *
+ * A value that is too costly for its scheme never goes on to a default scheme of another id, or to a fallback.
+ * If no scheme reads the value, the result is the first refusal, or undefined if there was none.
+ */
+export function createSchemeChooser(
+  schemes: readonly LegacyScheme[],
+): (stored: StoredValue, salt: StoredValue | undefined) => Choice | Unreadable | undefined {
+  const firstDefault = schemes.findIndex(isDefault)
+  const candidates = schemes
+    .map((legacy, index) => candidateOf(legacy, firstDefault >= 0 && index > firstDefault))
+    .sort((a, b) => a.rank - b.rank)
+  // An audit asks about every row, so the candidates for each first character are remembered.
+  const byFirstCharacter: Candidate[][] = []
+
+  return (stored, salt) => {
+    const code = Math.min(stored.text.charCodeAt(0), NOT_ASCII)
+    byFirstCharacter[code] ??= candidates.filter(
+      ({ traits }) => traits?.firstCharacters?.includes(stored.text.charAt(0)) ?? true,
+    )
+    let refusal: Unreadable | undefined
+    let tooCostlyFor: string | undefined
+    let isDamaged = false
+    for (const { legacy, traits, isFallback } of byFirstCharacter[code]) {
+      if (traits?.isDefault && tooCostlyFor !== undefined && tooCostlyFor !== legacy.id) continue
+      if (isFallback && (tooCostlyFor !== undefined || isDamaged || isNoPlainPassword(stored.text))) continue
+      try {
+        const parsed = legacy.parse(stored, salt)
+        if (!parsed) continue
+        if (hasUsableDigest(parsed)) return { legacy, parsed, assessment: assess(legacy, parsed) }
+        throw malformedRecord(`The ${legacy.id} record's digest is not at least ${MIN_DIGEST_BYTES} bytes.`)
+      } catch (error) {
+        refusal ??= unreadable(legacy.id, error)
+        if (hasCode(error, 'ERR_RIFFLE_COST_LIMIT')) tooCostlyFor ??= legacy.id
+        isDamaged ||= traits?.isDefault === true
+      }
+    }
+    return refusal
+  }
+}
+
+export function assess(legacy: LegacyScheme, setting: LegacySetting): Assessment {
+  if (legacy.assess) return legacy.assess(setting)
+  return { cost: Array.from(Object.entries(setting.params), (pair) => pair.join('=')).join(',') }
+}
+
+export function isDefault(scheme: LegacyScheme): boolean {
+  return traitsOf(scheme)?.isDefault ?? false
+}
+
+function candidateOf(legacy: LegacyScheme, followsDefault: boolean): Candidate {
+  const traits = traitsOf(legacy)
+  const ownRank = legacy.id === PEPPERED_BCRYPT ? RANK.first : traits?.isDefault ? RANK.default : RANK.listed
+  if (traits || typeof legacy.fallback === 'boolean') {
+    const isFallback = legacy.fallback === true
+    return { legacy, traits, rank: isFallback ? RANK.last : ownRank, isFallback }
+  }
+  // The scheme does not say whether it is a fallback, so it is shown texts of no format. If it reads one of them, it
+  // would also claim the default schemes' records. It therefore stays behind them if that is where the user put it.
+  const plain = parseAll(legacy, PLAIN_TEXTS)
+  const goesLast = followsDefault && plain.length + parseAll(legacy, LABELLED_TEXTS).length > 0
+  return { legacy, traits, rank: goesLast ? RANK.last : ownRank, isFallback: plain.some(hasUsableDigest) }
+}
+
+function parseAll(legacy: LegacyScheme, texts: string[]): LegacyRecord[] {
+  return texts.flatMap((text) =>
+    [new RawStoredValue('0123456789abcdef'), undefined].flatMap((salt) => {
+      try {
+        return legacy.parse(new RawStoredValue(text), salt) || []
+      } catch {
+        return []
+      }
+    }),
+  )
+}
+
+function hasUsableDigest({ digest }: LegacyRecord): boolean {
+  return isBytes(digest) && digest.length >= MIN_DIGEST_BYTES
+}
+
+function isNoPlainPassword(text: string): boolean {
+  return isNoPasswordMarker(text) || announcesFormat(text)
+}

@@ -1,0 +1,98 @@
+import { isDeepStrictEqual } from 'node:util'
+import { type Change, claimOf, RecordWriter, type WriteClaim, type WriteOutcome } from './record-writer.js'
+import type { RiffleError } from './riffle-error.js'
+import type { Account, Store } from './store.js'
+import { storeFailure } from './store-failure.js'
+import type { RawValue } from './stored-value.js'
+
+/** A store whose writes all go through a RecordWriter. */
+export interface ConfirmedStore<User = unknown, Id = unknown> {
+  /** `latest` asks for the primary database, where the store has replicas. */
+  findAccounts(login: string, signal: AbortSignal | undefined, latest?: boolean): Promise<Account<User, Id>[]>
+  /** One outcome for each change. Throws if the batch failed as a whole. */
+  swap(changes: Change[]): Promise<WriteOutcome[]>
+  /** Says whether the account exists. */
+  setRecord: ((id: Id, record: string) => Promise<boolean>) | undefined
+  normalizeLogin(login: string): string
+}
+
+/** What riffle-migrate adds to the app's store. */
+interface Extras {
+  /** Lists every record. It is how a record is read back when its login is not known. */
+  pages?: (() => AsyncIterable<{ id: unknown; record: unknown }[]>) | undefined
+  /** Runs each write, and may refuse it or explain its error. */
+  write?<Answer>(record: RawValue, send: () => Promise<Answer>): Promise<Answer>
+}
+
+/** Puts the app's own store behind the writer, and keeps the rows that its errors may quote out of ours. */
+export function confirmedStore<User, Id>(
+  store: Store<User, Id>,
+  extras: Extras = {},
+): ConfirmedStore<User, Id> {
+  const { pages, write = (_record, send) => send() } = extras
+  const writeFailure = (cause: unknown, ...records: unknown[]): RiffleError =>
+    storeFailure('The new record could not be written', cause, records)
+
+  async function findAccounts(
+    login: string,
+    signal: AbortSignal | undefined,
+    latest?: boolean,
+  ): Promise<Account<User, Id>[]> {
+    try {
+      signal?.throwIfAborted()
+      return [(await store.findByLogin(login, latest ? { signal, latest } : { signal })) ?? []].flat()
+    } catch (cause) {
+      signal?.throwIfAborted()
+      throw storeFailure('The account could not be read', cause)
+    }
+  }
+
+  async function read(changes: Change[], maySearch: boolean): Promise<Map<Change, unknown>> {
+    const held = new Map<Change, unknown>()
+    const note = (change: Change, accounts: { id: unknown; record: unknown }[]): void => {
+      const account = accounts.find(({ id }) => id === change.id || isDeepStrictEqual(id, change.id))
+      if (account) held.set(change, account.record)
+    }
+    const lookUp = async (change: Change): Promise<void> => {
+      if (typeof change.login === 'string') note(change, await findAccounts(change.login, undefined, true))
+    }
+    await Promise.all(changes.map(lookUp))
+    if (!pages || !maySearch || held.size === changes.length) return held
+    for await (const page of pages()) {
+      for (const change of changes) if (!held.has(change)) note(change, page)
+      if (held.size === changes.length) break
+    }
+    return held
+  }
+
+  const swapOne = async ({ id, previous, next }: Change): Promise<WriteClaim> =>
+    claimOf(await write(next, () => store.swapRecord(id as Id, previous as RawValue, next as string)))
+  const writer = new RecordWriter({
+    swap: (changes) =>
+      Promise.all(
+        changes.map((change) =>
+          swapOne(change).catch((cause) => writeFailure(cause, change.previous, change.next)),
+        ),
+      ),
+    read,
+    isConditional: true,
+    checksWidth: false,
+    ignoredMessage:
+      'store.swapRecord wrote nothing, though the record has not changed. Check its condition. If findByLogin reads from a replica, make it use the primary when its option `latest` is true.',
+  })
+
+  const setRecord = (id: Id, record: string): Promise<boolean> =>
+    writer.overwrite(id, record, async () => {
+      try {
+        return Boolean(await write(record, async () => store.setRecord?.(id, record)))
+      } catch (cause) {
+        throw writeFailure(cause, record)
+      }
+    })
+  return {
+    findAccounts,
+    swap: (changes) => writer.swap(changes),
+    setRecord: store.setRecord && setRecord,
+    normalizeLogin: (login) => store.normalizeLogin?.(login) ?? login,
+  }
+}
