@@ -1,4 +1,5 @@
 import type { RiffleError } from 'riffle-core'
+import { hasCode } from 'riffle-shared'
 import { readCredentials } from './credentials.js'
 import { isAnswered, type LoginRequest, watchDisconnect } from './request.js'
 import type { Login, Settings } from './settings.js'
@@ -34,6 +35,7 @@ export async function decide(
       if (isAnswered(request)) return undefined
       return failure(CLIENT_CLOSED_REQUEST, { message: 'The client went away.', reason: 'disconnected' })
     }
+    if (hasCode(error, 'ERR_RIFFLE_NOT_AWAITED')) return invalidCredentials(settings)
     return refusalFor(error as RiffleError | undefined, request) ?? { error }
   } finally {
     stop()
@@ -42,13 +44,13 @@ export async function decide(
 
 /** `ok` is for the throttle: whether the client has learnt that the password was right. */
 async function judge(login: Login, settings: Settings): Promise<{ ok: boolean; decision: Decision }> {
-  const invalid = failure(401, { message: settings.invalidCredentialsMessage, reason: 'invalid-credentials' })
+  const invalid = invalidCredentials(settings)
   const decision = (await settings.check(login)) ?? invalid
   if (!('user' in decision)) return { ok: false, decision }
 
   const verdict = settings.allowUser ? await settings.allowUser(decision.user, login.request) : true
   if (verdict === true) return { ok: true, decision }
-  // A refusal with no message passes for a wrong password, so it has to count as one.
+  // The client cannot tell a refusal with no message from a wrong password, so the throttle counts it as wrong.
   if (!verdict || typeof verdict !== 'string') return { ok: false, decision: invalid }
   return { ok: true, decision: failure(401, { message: verdict, reason: 'refused' }) }
 }
@@ -70,6 +72,10 @@ function refusalFor(error: RiffleError | undefined, { res }: LoginRequest): Deci
   if (!codes.includes('ERR_RIFFLE_OVERLOADED')) return undefined
   const message = 'Too busy. Try again shortly.'
   return failure(503, { message, reason: 'overloaded', ...retryAfter(OVERLOAD_RETRY_SECONDS) })
+}
+
+function invalidCredentials({ invalidCredentialsMessage }: Settings): Decision {
+  return failure(401, { message: invalidCredentialsMessage, reason: 'invalid-credentials' })
 }
 
 function failure(status: number, info: FailureInfo): Decision {

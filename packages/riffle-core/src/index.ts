@@ -1,7 +1,6 @@
 export {
   type Account,
   type CallOptions,
-  type FindOptions,
   type LegacyParams,
   type LegacyRecord,
   type LegacyScheme,

@@ -12,7 +12,7 @@ export interface Account<User, Id> {
 
 type FoundAccounts<User, Id> = Account<User, Id> | Account<User, Id>[] | null | undefined
 
-export interface FindOptions extends CallOptions {
+interface FindOptions extends CallOptions {
   /** True when Riffle confirms a check or a write. If you have read replicas, read from the primary then. */
   latest?: boolean | undefined
 }

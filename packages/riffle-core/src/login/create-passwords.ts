@@ -5,6 +5,7 @@ import {
   checkSignal,
   checkTypes,
   claimOf,
+  hasMethods,
   invalidArgument,
   isBytes,
   type Password,
@@ -13,6 +14,7 @@ import {
   signalOf,
   storeFailure,
   type WriteClaim,
+  warnOnce,
   withDeadline,
   withOwnCopy,
 } from 'riffle-shared'
@@ -21,6 +23,7 @@ import type { RecordReader } from '../records/record-reader.js'
 import { isAnyAttemptRunning, isPasswordOfAttempt } from '../throttle/attempt.js'
 import { LOGIN_OPTIONS, PasswordFlow, type Subject } from './password-flow.js'
 import type { LoginOptions, Passwords, VerifyOptions } from './types.js'
+import { watchVerdict } from './watch-verdict.js'
 
 const VERIFY_OPTIONS = ['salt', 'id', 'save', 'reload', 'signal']
 const RELOAD_WAIT_MS = 3000
@@ -48,6 +51,7 @@ export function createPasswords<Id = unknown>(options: LoginOptions<Id> = {}): P
     checkTypes(verifyOptions, { save: 'function', reload: 'function' })
     const { salt, id, save, reload } = verifyOptions
     const signal = checkSignal(verifyOptions.signal)
+    refuseNonRecord(flow.reader, record, salt)
     const swapped = swappedArguments(flow.reader, record, checkPassword(password), salt)
     // A client can cause the same arguments, by typing a hash as the password of an account whose record is a
     // placeholder such as "oauth". An error would show that this account exists. So the call fails like a wrong
@@ -71,7 +75,8 @@ export function createPasswords<Id = unknown>(options: LoginOptions<Id> = {}): P
   return {
     hash: async (password, callOptions) =>
       flow.target.hasher.hash(checkPassword(password), { signal: signalOf(callOptions, 'hash') }),
-    verify: verify as Passwords<Id>['verify'],
+    verify: (record, password, verifyOptions) =>
+      watchVerdict('verify', password, verify(record, password, verifyOptions as VerifyOptions<unknown, Id>)),
   }
 }
 
@@ -101,6 +106,12 @@ async function readAgain(record: unknown, reload: () => unknown): Promise<unknow
   if (typeof record === 'string' && typeof (reloaded ?? '') !== 'string' && !isBytes(reloaded)) {
     throw invalidArgument('reload must return the record, not the row that holds it.')
   }
+  if (reloaded === undefined) {
+    warnOnce(
+      'RIFFLE_RELOAD_EMPTY',
+      'reload returned undefined, so a right password was refused. Unless the account was just deleted, the query leaves out the hash column, as `select: false` does. Select that column in reload.',
+    )
+  }
   return reloaded
 }
 
@@ -117,4 +128,26 @@ function swappedArguments(
   return ['none', 'unreadable'].includes(reader.read(password, salt).kind)
     ? undefined
     : swappedArgumentsError()
+}
+
+/** An object can be a record, because drivers parse JSON columns. A promise or a whole row cannot. */
+function refuseNonRecord(reader: RecordReader, record: unknown, salt: unknown): void {
+  if (typeof record !== 'object' || record === null || isBytes(record)) return
+  if (hasMethods(record, 'then')) {
+    throw invalidArgument('The record is a promise. Await the query, and pass the hash column of its row.')
+  }
+  let json: string
+  try {
+    json = JSON.stringify(record)
+    const reading = reader.read(record, salt)
+    if (reading.kind !== 'unreadable' || reading.scheme) return
+  } catch {
+    // JSON from a database has no cycle and no bigint, so this is a row.
+    json = '"password":'
+  }
+  if (/"\w*(pass|pwd|hash)\w*":|":"\$\w+\$/i.test(json)) {
+    throw invalidArgument(
+      'The record is a whole row. Pass its hash column, as in verify(user?.password, password).',
+    )
+  }
 }

@@ -18,6 +18,13 @@ class Findings {
   ended: Promise<unknown> = Promise.resolve()
   /** When the latest check of a right password would have ended, had the password been wrong. */
   floorEndsAt = 0
+  /** Checks whose result the app has not asked for, with their numbers. */
+  readonly unawaited = new Map<UnawaitedCheck, number>()
+}
+
+export interface UnawaitedCheck {
+  isTaken: boolean
+  isRight: Promise<boolean>
 }
 
 interface PasswordGroup {
@@ -106,6 +113,14 @@ export class RunningAttempt {
     return checked.some(({ lastWrongCheck }) => lastWrongCheck > this.#checksBefore)
   }
 
+  /** Whether a check has failed and the app has never looked at its result. It waits for such checks to end. */
+  async hasIgnoredFailure(): Promise<boolean> {
+    for (const [check, number] of this.#findings.flatMap(({ unawaited }) => [...unawaited])) {
+      if (number > this.#checksBefore && !(await check.isRight) && !check.isTaken) return true
+    }
+    return false
+  }
+
   get #findings(): Findings[] {
     return this.group ? [this.own, this.group.findings] : [this.own]
   }
@@ -139,6 +154,14 @@ export class CheckReport {
         if (wasWrong) findings.lastWrongCheck = Math.max(findings.lastWrongCheck, this.#number)
       })
       findings.ended = findings.ended.then(() => ended)
+    }
+  }
+
+  /** Returns the function to call once the app has asked for the check's result. */
+  addUnawaited(check: UnawaitedCheck): () => void {
+    for (const { unawaited } of this.#findings) unawaited.set(check, this.#number)
+    return () => {
+      for (const { unawaited } of this.#findings) unawaited.delete(check)
     }
   }
 

@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks'
 import { clearTimeout, setTimeout } from 'node:timers'
-import { invalidArgument, pause } from 'riffle-shared'
+import { invalidArgument, pause, RiffleError, warnOnce } from 'riffle-shared'
 import type { Verdict } from './admission.js'
 import type { RunningAttempt } from './attempt.js'
 
@@ -39,6 +39,13 @@ export async function runAttempt<Result>(
     throw error
   }
   const isRight: unknown = typeof result === 'object' ? (result as { ok?: unknown } | null)?.ok : result
+  if (isRight === true && (await attempt.hasIgnoredFailure())) {
+    await end('wrong')
+    const message =
+      'The app accepted a password without waiting for its check, which then failed. Is an await missing before verify() or compare()?'
+    warnOnce('RIFFLE_NOT_AWAITED', message)
+    throw new RiffleError('ERR_RIFFLE_NOT_AWAITED', message)
+  }
   if (isRight !== true) await waitForFloor()
   await end(isRight === true ? 'right' : 'wrong')
   if (typeof isRight === 'boolean') return result

@@ -1,0 +1,55 @@
+// A promise is truthy, so `if (passwords.verify(record, password))` without `await` lets every password in.
+// This file detects that mistake: it notices whether anyone ever asks the promise for its value.
+
+import { isBytes, pause, warnOnce } from 'riffle-shared'
+import { CheckReport, type UnawaitedCheck } from '../throttle/attempt.js'
+
+/** An app may start a check, do something else, and await the check a little later. */
+const GRACE_MS = 500
+
+/** Calls `onTaken` when its value is asked for. `await` calls `then` on every subclass of Promise. */
+class WatchedPromise<Value> extends Promise<Value> {
+  static override readonly [Symbol.species] = Promise
+  #onTaken = (): void => {}
+
+  static of<Value>(source: Promise<Value>, onTaken: () => void): WatchedPromise<Value> {
+    const watched = new WatchedPromise<Value>((resolve, reject) => void source.then(resolve, reject))
+    watched.#onTaken = onTaken
+    return watched
+  }
+
+  // biome-ignore lint/suspicious/noThenProperty: this class is a promise.
+  override then<Fulfilled = Value, Rejected = never>(
+    onFulfilled?: ((value: Value) => Fulfilled | PromiseLike<Fulfilled>) | null,
+    onRejected?: ((reason: unknown) => Rejected | PromiseLike<Rejected>) | null,
+  ): Promise<Fulfilled | Rejected> {
+    const next = super.then(onFulfilled, onRejected)
+    // A bare `.catch()` passes the value on without looking at it.
+    if (typeof onFulfilled !== 'function') return WatchedPromise.of(next, this.#onTaken)
+    this.#onTaken()
+    return next
+  }
+}
+
+/**
+ * Returns the verdict as a promise that warns if nobody takes its value. Until someone does, a throttled attempt
+ * cannot succeed unless the verdict is true. `name` is the function that the app called.
+ */
+export function watchVerdict(name: string, password: unknown, verdict: Promise<boolean>): Promise<boolean> {
+  const check: UnawaitedCheck = { isTaken: false, isRight: verdict.catch(() => false) }
+  const stopWatching = new CheckReport(
+    isBytes(password) || typeof password === 'string' ? password : '',
+  ).addUnawaited(check)
+  void check.isRight.then(async () => {
+    if (!check.isTaken) await pause(GRACE_MS)
+    if (check.isTaken) return
+    warnOnce(
+      'RIFFLE_NOT_AWAITED',
+      `Nothing has used the result of ${name}(). Is an await missing? ${name}() returns a promise, and a promise is truthy, so without await every password is accepted.`,
+    )
+  })
+  return WatchedPromise.of(verdict, () => {
+    check.isTaken = true
+    stopWatching()
+  })
+}
