@@ -1,6 +1,7 @@
 export { type Argon2idOptions, argon2idHasher } from './argon2id-hasher.js'
 export { createMigrator } from './create-migrator.js'
 export { createPasswords } from './create-passwords.js'
+export type { BuiltInSchemeOptions } from './custom/custom-builtin.js'
 export { type HmacOptions, hmac, type MessageDigestOptions, messageDigest } from './custom/custom-digest.js'
 export {
   type Argon2Options,

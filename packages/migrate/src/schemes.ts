@@ -1,8 +1,10 @@
 import type { LegacyParams, LegacyScheme, LoginOptions } from 'riffle-core'
 import { checkChoice, checkOptions, invalidArgument, traitsOf, withTraits } from 'riffle-shared'
+import { type BuiltInSchemeOptions, customBuiltIn } from './custom/custom-builtin.js'
 import { hmac, messageDigest } from './custom/custom-digest.js'
 import { argon2, pbkdf2, scrypt } from './custom/custom-kdf.js'
 import { hexDigest } from './custom/hex-digest.js'
+import { PASSWORD_FORM_OPTIONS } from './custom/password-form.js'
 import { pbkdf2Columns } from './custom/pbkdf2-columns.js'
 import { adonisBcrypt, adonisScrypt } from './formats/adonis.js'
 import { aspnetIdentity } from './formats/aspnet-identity.js'
@@ -103,7 +105,20 @@ const SELF_IDENTIFYING: [Format<LegacyParams>, string][] = [
   [magento2, HEX_DIGITS],
 ]
 
-const BARE_BCRYPT_IDS = ['bcrypt', 'bcrypt-pepper', 'custom-bcrypt']
+/** For each id that takes settings but no secret, a scheme that opens its wrapped records. The settings are unused. */
+const GENERAL_OPENERS: Record<string, () => LegacyScheme> = {
+  'pbkdf2-columns': () => pbkdf2Columns({ digest: 'sha1', iterations: 1, keyLength: 20 }),
+  'hex-digest': () => hexDigest({ digest: 'md5' }),
+  'custom-bcrypt': () => bcrypt({ prehash: 'sha256-hex' }),
+  'custom-pbkdf2': () => pbkdf2({ digest: 'sha1', iterations: 1, keyLength: 20 }),
+  'custom-scrypt': () => scrypt({ keyLength: 32 }),
+  'custom-argon2': () => argon2({ memoryKiB: 8, passes: 1, lanes: 1, keyLength: 32 }),
+  'custom-digest': () => messageDigest({ digest: 'md5' }),
+  'custom-hmac': () => hmac({ digest: 'md5' }),
+  'custom-builtin': () => builtInScheme('bcrypt', { trim: true }),
+}
+
+const READS_NOTHING = { isDefault: true, firstCharacters: '' }
 
 /**
  * Every format that identifies itself: what `legacy` is when it is not given. Any other scheme in the list
@@ -121,14 +136,21 @@ export function defaultSchemes(options: { limits?: LegacyLimits | undefined } = 
 
 /**
  * One of the default schemes, by its id. Listed like this, it also wins every shape that it shares with another.
+ * The options are for records that have a label before them, or that were made from an altered password.
  *
  * @example legacy: [builtInScheme('werkzeug-hmac'), ...defaultSchemes()]
+ * @example legacy: [builtInScheme('bcrypt', { label: '1|' }), ...defaultSchemes()] // Nextcloud
+ * @example legacy: [builtInScheme('bcrypt', { input: '<password><salt>' }), ...defaultSchemes()] // Sorcery
  */
-export function builtInScheme(id: string, options: { limits?: LegacyLimits | undefined } = {}): LegacyScheme {
-  checkOptions(options, ['limits'], 'builtInScheme')
-  const schemes = builtInSchemes(options.limits)
-  const ids = schemes.map((scheme) => scheme.id)
-  return schemes[ids.indexOf(checkChoice(id, 'id', ids))] as LegacyScheme
+export function builtInScheme(id: string, options: BuiltInSchemeOptions = {}): LegacyScheme {
+  checkOptions(
+    options,
+    ['label', 'input', 'pepper', 'saltEncoding', ...PASSWORD_FORM_OPTIONS, 'limits'],
+    'builtInScheme',
+  )
+  const schemes = new Map(builtInSchemes(options.limits).map((scheme) => [scheme.id, scheme]))
+  const base = schemes.get(checkChoice(id, 'id', [...schemes.keys()])) as LegacyScheme
+  return customBuiltIn(base, options, (name) => schemes.get(name))
 }
 
 export function builtInSchemes(limits?: LegacyLimits): LegacyScheme[] {
@@ -137,43 +159,71 @@ export function builtInSchemes(limits?: LegacyLimits): LegacyScheme[] {
 }
 
 /** The user's list, made safe against slips that would lock accounts out. */
-export function completeSchemes(legacy: readonly Legacy[] = defaultSchemes()): Legacy[] {
-  if (!Array.isArray(legacy)) throw invalidArgument('legacy must be an array of schemes.')
-  const idOf = (entry: Legacy): string | undefined => (entry as LegacyScheme | null)?.id
-  checkOneBcrypt(legacy.filter((entry) => BARE_BCRYPT_IDS.includes(idOf(entry) ?? '')))
+export function completeSchemes(legacy?: readonly Legacy[]): Legacy[] {
   // A wrapped record holds its own settings, so it opens even after its scheme has left the list.
-  const forWrappedOnly = [...defaultSchemes(), ...generalOpeners()]
-    .filter(({ id }) => !legacy.some((entry) => idOf(entry) === id))
-    .map((scheme) =>
-      withTraits(
-        { ...scheme, parse: () => undefined },
-        { ...traitsOf(scheme), isDefault: true, firstCharacters: '' },
-      ),
-    )
-  return [...legacy, ...forWrappedOnly]
-}
+  const openers = Object.entries(GENERAL_OPENERS).map(([id, make]) => lazyOpener(id, make))
+  if (legacy === undefined) return [...defaultSchemes(), ...openers]
+  if (!Array.isArray(legacy)) throw invalidArgument('legacy must be an array of schemes.')
 
-/** The first would claim all the records of the second, and lock their owners out. */
-function checkOneBcrypt(schemes: LegacyScheme[]): void {
-  const chosen = schemes.filter(
-    (scheme) => scheme.id !== 'bcrypt' || (traitsOf(scheme) && !traitsOf(scheme)?.isDefault),
-  )
-  if (chosen.length < 2 || chosen.every(({ id }) => id === 'bcrypt')) return
-  throw invalidArgument(
-    'A bcrypt record does not show its pepper or prehash, so one migrator takes one. Split the table with `where`.',
-  )
-}
-
-/** One of each scheme that takes settings but no secret. The settings here are never used. */
-function generalOpeners(): LegacyScheme[] {
+  // The list may also hold hashers, and entries that riffle-core will refuse.
+  const schemes = legacy as LegacyScheme[]
+  const takenShapes = checkShapes(schemes)
+  const listedIds = new Set(schemes.map((scheme) => scheme?.id))
+  // If a row lacks its salt, the default scheme must not read it as a plain record: a wrap would seal that mistake.
+  const givesWay = (scheme: LegacyScheme): boolean =>
+    takenShapes.has(scheme?.id) && traitsOf(scheme)?.isDefault === true
   return [
-    pbkdf2Columns({ digest: 'sha1', iterations: 1, keyLength: 20 }),
-    hexDigest({ digest: 'md5' }),
-    bcrypt({ prehash: 'sha256-hex' }),
-    pbkdf2({ digest: 'sha1', iterations: 1, keyLength: 20 }),
-    scrypt({ keyLength: 32 }),
-    argon2({ memoryKiB: 8, passes: 1, lanes: 1, keyLength: 32 }),
-    messageDigest({ digest: 'md5' }),
-    hmac({ digest: 'md5' }),
+    ...schemes.map((scheme) => (givesWay(scheme) ? onlyOpening(scheme) : scheme)),
+    ...defaultSchemes()
+      .filter(({ id }) => !listedIds.has(id))
+      .map(onlyOpening),
+    ...openers.filter(({ id }) => !listedIds.has(id)),
   ]
+}
+
+/**
+ * Returns the shapes that schemes with settings read. Throws if another listed scheme reads one of them too,
+ * because the first would claim all the records of the second, and lock their owners out.
+ */
+function checkShapes(schemes: LegacyScheme[]): Set<string> {
+  const taken = new Set<string>()
+  const plainIds = new Set<string>()
+  const conflict = (shape: string): Error =>
+    invalidArgument(
+      `Two schemes in legacy read records of ${shape}. A record does not show its pepper, salt or prehash, so one migrator takes one. Split the table with \`where\`.`,
+    )
+  for (const scheme of schemes) {
+    if (!scheme) continue
+    const traits = traitsOf(scheme)
+    const isBcryptWithSettings = scheme.id === 'bcrypt-pepper' || scheme.id === 'custom-bcrypt'
+    const shape = isBcryptWithSettings ? 'bcrypt' : traits?.shape
+    if (shape !== undefined && taken.has(shape)) throw conflict(shape)
+    if (shape !== undefined) taken.add(shape)
+    else if (traits && !traits.isDefault) plainIds.add(scheme.id)
+  }
+  for (const shape of taken) if (plainIds.has(shape)) throw conflict(shape)
+  return taken
+}
+
+function onlyOpening(scheme: LegacyScheme): LegacyScheme {
+  return withTraits({ ...scheme, parse: () => undefined }, { ...traitsOf(scheme), ...READS_NOTHING })
+}
+
+/** Most apps never meet such a record, so the scheme is made when the first one is opened. */
+function lazyOpener(id: string, make: () => LegacyScheme): LegacyScheme {
+  let made: LegacyScheme | undefined
+  const real = (): LegacyScheme => {
+    made ??= make()
+    return made
+  }
+  const opener: LegacyScheme = {
+    id,
+    assumesSettings: true,
+    parse: () => undefined,
+    digest: (password, setting, options) => real().digest(password, setting, options),
+    assess: (setting) => real().assess?.(setting) ?? { cost: '' },
+    spellings: (password, setting) => real().spellings?.(password, setting) ?? [password],
+    isLossy: (password, setting, spelling) => real().isLossy?.(password, setting, spelling) ?? false,
+  }
+  return withTraits(opener, READS_NOTHING)
 }

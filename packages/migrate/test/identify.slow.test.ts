@@ -35,7 +35,7 @@ const derived = (password, salt, count, length, hash) => pbkdf2Sync(password, sa
 test.for([
   ['iterations: 77777', `${SALT}|${derived('pässword ', SALT, 77_777, 24, 'sha1').toString('base64url')}`],
   [
-    `layout: 'pbkdf2$4321$<salt>$<hash>'`,
+    `layout: 'pbkdf2$<iterations>$<salt>$<hash>'`,
     `pbkdf2$4321$${SALT}$${derived('pässword ', SALT, 4321, 64, 'sha512').toString('hex')}`,
   ],
   [

@@ -61,6 +61,10 @@ export interface SchemeTraits {
   isDefault?: boolean
   /** If set, it reads only records that start with one of these ASCII characters. */
   firstCharacters?: string
+  /** For a built-in scheme with settings: whose records it reads. Two schemes with one shape cannot share a list. */
+  shape?: string
+  /** For bcrypt with a pepper: a new array with the bytes that bcrypt is given. The synchronous calls need it. */
+  bcryptKey?(password: Uint8Array): Uint8Array
   /** Equal for two schemes exactly if they hold the same secret. Not set if there is none. */
   secretTag?: string | undefined
   /** In place of `assumesSettings`, record by record: why the scheme may be the wrong one, in a sentence. */

@@ -5,7 +5,7 @@ import { isBase64, isHex } from '../hashes/fields.js'
 
 export const HASH_ENCODINGS = ['hex', 'base64'] as const
 export const SALT_ENCODINGS = ['hex', 'base64', 'utf8'] as const
-type Encoding = (typeof SALT_ENCODINGS)[number]
+export type Encoding = (typeof SALT_ENCODINGS)[number] | 'hex-trimmed'
 
 /** Undefined unless the value is `length` raw bytes. A BINARY column pads them with zeros. */
 export function rawDigest({ isBinary, bytes }: StoredValue, length: number): Uint8Array | undefined {
@@ -15,6 +15,7 @@ export function rawDigest({ isBinary, bytes }: StoredValue, length: number): Uin
 }
 
 export function decodeText(text: string, encoding: Encoding): Uint8Array | undefined {
+  if (encoding === 'hex-trimmed') return decodeText(text.replace(/^(00)+/, ''), 'hex')
   const standard = encoding === 'base64' ? text.replaceAll('-', '+').replaceAll('_', '/') : text
   const isValid = encoding === 'utf8' || (encoding === 'hex' ? isHex(text) : isBase64(standard))
   return isValid ? Buffer.from(standard, encoding) : undefined
@@ -27,7 +28,9 @@ export function readSalt(
   isRaw: boolean,
 ): Uint8Array {
   if (!salt)
-    throw malformedRecord('The record needs a salt, but columns.salt is not set or is NULL in this row.')
+    throw malformedRecord(
+      `The record needs a salt, but none was given, or it is NULL in this row. Set columns.salt, or the salt option of verify.`,
+    )
   const decoded = encoding && !(salt.isBinary && isRaw) ? decodeText(salt.text, encoding) : undefined
   if (decoded || salt.isBinary) return decoded ?? salt.bytes
   throw malformedRecord(

@@ -14,6 +14,7 @@ import {
   customScheme,
   type Words,
 } from './custom-scheme.js'
+import { isInLayout } from './layout.js'
 import { asHmacKey } from './spellings.js'
 import { fill, fillAround, type Pieces, toWord } from './template.js'
 
@@ -68,16 +69,18 @@ function repeated(
   const h: HashName = checkChoice(options.digest, 'digest', HASH_NAMES)
   const i = checkInteger(options.iterations ?? 1, 'iterations', 1, MAX_ROUNDS)
   const re = options.repeat === undefined ? undefined : toWord(options.repeat, 'repeat')
-  if (i > 1 && !re) throw invalidArgument(`iterations needs repeat, such as '<raw>' or '<hex>'.`)
+  const isRepeated = isInLayout(options, 'iterations') || i > 1
+  if (isRepeated && !re) throw invalidArgument(`iterations needs repeat, such as '<raw>' or '<hex>'.`)
   const ceilings = ceilingsOf(options.limits)
   ceilings.maxDigestRounds = Math.max(ceilings.maxDigestRounds, i)
 
   return {
     params: { h, i },
+    costParams: { iterations: 'i' },
     digestBytes: HASH_BYTES[h],
     defaultEncoding: 'latin1',
     defaultWords: { in: 'P', sa: defaultKey, re: '' },
-    words: i > 1 ? { re } : {},
+    words: isRepeated ? { re } : {},
     async compute(words, pieces, params, { signal }) {
       const chain = chainOf(words, pieces, params.h, params.i)
       return runLoop(chain, signal).finally(() => {

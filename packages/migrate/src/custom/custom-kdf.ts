@@ -18,6 +18,7 @@ import {
   checkCustomOptions,
   customScheme,
 } from './custom-scheme.js'
+import { isInLayout, type WithCostsInLayout } from './layout.js'
 import { asHmacKey } from './spellings.js'
 import { fill, toWord } from './template.js'
 
@@ -56,16 +57,25 @@ const KDF_OPTIONS = ['keyLength', 'saltInput']
  * PBKDF2 in any layout.
  *
  * @example pbkdf2({ layout: '<salt>:<hash>', digest: 'sha512', iterations: 1000, keyLength: 64 })
+ * @example pbkdf2({ layout: '<iterations>:<salt>:<hash>', digest: 'sha256', keyLength: 32 })
  */
-export function pbkdf2(options: Pbkdf2Options): LegacyScheme {
+export function pbkdf2(
+  options: Pbkdf2Options | WithCostsInLayout<Pbkdf2Options, 'iterations'>,
+): LegacyScheme {
   checkCustomOptions(options, ['digest', 'iterations', ...KDF_OPTIONS], 'pbkdf2')
   const params = {
     h: checkChoice(options.digest, 'digest', PBKDF2_HASHES),
-    i: checkInteger(options.iterations, 'iterations', 1, MAX_ITERATIONS),
+    i: isInLayout(options, 'iterations')
+      ? 1
+      : checkInteger(options.iterations, 'iterations', 1, MAX_ITERATIONS),
     n: checkInteger(options.keyLength, 'keyLength', 16, MAX_KEY_BYTES),
   }
   const family = pbkdf2Family(raised(options, 'maxPbkdf2Iterations', totalIterations(params)))
-  return customScheme(options, { ...kdf('pbkdf2', options, family, params), defaultEncoding: 'latin1' })
+  return customScheme(options, {
+    ...kdf('pbkdf2', options, family, params),
+    costParams: { iterations: 'i' },
+    defaultEncoding: 'latin1',
+  })
 }
 
 /**
@@ -75,16 +85,24 @@ export function pbkdf2(options: Pbkdf2Options): LegacyScheme {
  */
 export function scrypt(options: ScryptOptions): LegacyScheme {
   checkCustomOptions(options, ['N', 'r', 'p', ...KDF_OPTIONS], 'scrypt')
-  const r = checkInteger(options.r ?? 8, 'r', 1, 1024)
-  const p = checkInteger(options.p ?? 1, 'p', 1, 1024)
-  const N = checkInteger(options.N ?? 16_384, 'N', 2, 2 ** Math.min(24, 16 * r - 1))
+  const namesOfN = ['N', 'log2N'].filter((name) => isInLayout(options, name, 'N'))
+  if (namesOfN.length > 1) throw invalidArgument('layout can hold <N> or <log2N>, but not both.')
+  const r = isInLayout(options, 'r') ? 8 : checkInteger(options.r ?? 8, 'r', 1, 1024)
+  const p = isInLayout(options, 'p') ? 1 : checkInteger(options.p ?? 1, 'p', 1, 1024)
+  const N = checkInteger(
+    options.N ?? (namesOfN.length > 0 ? 2 : 16_384),
+    'N',
+    2,
+    2 ** Math.min(24, 16 * r - 1),
+  )
   if (!Number.isInteger(Math.log2(N))) throw invalidArgument('N must be a power of 2.')
   const params = { ln: Math.log2(N), n: checkInteger(options.keyLength, 'keyLength', 16, 1024), p, r }
   const memoryMiB = memoryAsked((128 * r * Math.max(N, p)) / 2 ** 20, p)
-  return customScheme(
-    options,
-    kdf('scrypt', options, scryptFamily(raised(options, 'maxMemoryMiB', memoryMiB)), params),
-  )
+  const family = scryptFamily(raised(options, 'maxMemoryMiB', memoryMiB))
+  return customScheme(options, {
+    ...kdf('scrypt', options, family, params),
+    costParams: { N: 'ln', log2N: 'ln', r: 'r', p: 'p' },
+  })
 }
 
 /**
@@ -92,21 +110,29 @@ export function scrypt(options: ScryptOptions): LegacyScheme {
  *
  * @example argon2({ memoryKiB: 65_536, passes: 2, lanes: 8, keyLength: 50, saltEncoding: 'hex' })
  */
-export function argon2(options: Argon2Options): LegacyScheme {
+export function argon2(
+  options: Argon2Options | WithCostsInLayout<Argon2Options, 'memoryKiB' | 'passes' | 'lanes'>,
+): LegacyScheme {
   checkCustomOptions(options, ['type', 'memoryKiB', 'passes', 'lanes', ...KDF_OPTIONS], 'argon2')
-  const p = checkInteger(options.lanes, 'lanes', 1, 255)
-  const m = checkInteger(options.memoryKiB, 'memoryKiB', 8 * p, 2 ** 22)
-  const t = checkInteger(options.passes, 'passes', 1, 1024)
+  const p = isInLayout(options, 'lanes') ? 1 : checkInteger(options.lanes, 'lanes', 1, 255)
+  const m = isInLayout(options, 'memoryKiB')
+    ? 8 * p
+    : checkInteger(options.memoryKiB, 'memoryKiB', 8 * p, 2 ** 22)
+  const t = isInLayout(options, 'passes') ? 1 : checkInteger(options.passes, 'passes', 1, 1024)
   const y = checkChoice(options.type ?? 'id', 'type', ['d', 'i', 'id'])
   const params = { m, n: checkInteger(options.keyLength, 'keyLength', 16, 1024), p, t, v: 19, y }
   const family = argon2Family(raised(options, 'maxMemoryMiB', memoryAsked(m / 1024, t)))
   return customScheme(options, {
     ...kdf('argon2', options, family, params),
+    costParams: { memoryKiB: 'm', passes: 't', lanes: 'p' },
     screen: (spellings) => spellings,
   })
 }
 
-/** The ceilings guard against what a record asks for. A cost that the user has set always fits. */
+/**
+ * The ceilings guard against what a record asks for. A cost that the user has set always fits. A cost in the layout
+ * counts here with a small value, so that it raises no ceiling.
+ */
 function raised({ limits }: KdfOptions, name: keyof Ceilings, asked: number): Ceilings {
   const ceilings = ceilingsOf(limits)
   return { ...ceilings, [name]: Math.max(ceilings[name], asked) }
@@ -117,7 +143,7 @@ function kdf<Params extends LegacyParams>(
   { keyLength, saltInput }: KdfOptions,
   family: Family<Params>,
   params: Params,
-): CustomFunction<Params> {
+): Omit<CustomFunction<Params>, 'costParams'> {
   return {
     name,
     id: `custom-${name}`,

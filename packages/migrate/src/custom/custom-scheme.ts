@@ -1,6 +1,6 @@
 // What the general schemes share. Each is a hash function, fed by templates, over a record cut up by a layout.
 import { isDeepStrictEqual } from 'node:util'
-import type { CallOptions, LegacyParams, LegacyScheme } from 'riffle-core'
+import type { CallOptions, LegacyParams, LegacyScheme, StoredValue } from 'riffle-core'
 import { type Assessment, checkOptions, invalidArgument, withTraits } from 'riffle-shared'
 import { damaged } from '../hashes/fields.js'
 import type { LegacyLimits } from '../hashes/limits.js'
@@ -16,8 +16,8 @@ import {
   spellingsIn,
 } from './password-form.js'
 import { pepperOf, tagOf } from './secrets.js'
-import { type Spelling, spelledBy } from './spellings.js'
-import { isWord, type Pieces, toWord } from './template.js'
+import { asHmacKey, type Spelling, spelledBy } from './spellings.js'
+import { isWord, mayKeyWithPassword, type Pieces, toWord } from './template.js'
 
 /** The options of every general scheme. */
 export interface CustomSchemeOptions extends LayoutOptions, PasswordFormOptions {
@@ -36,6 +36,8 @@ export interface CustomFunction<Params extends LegacyParams> {
   name: string
   id: string
   params: Params
+  /** The param of each cost that the layout may hold. */
+  costParams: Record<string, keyof Params & string>
   digestBytes: number
   defaultEncoding: 'utf8' | 'latin1'
   /** What stands for a word that the params leave out. An empty one is not used by this function. */
@@ -67,12 +69,15 @@ export function customScheme<Params extends LegacyParams>(
   options: CustomSchemeOptions,
   hashFunction: CustomFunction<Params>,
 ): LegacyScheme {
-  const { name, defaultWords } = hashFunction
+  const { name, defaultWords, costParams } = hashFunction
   const pepper = pepperOf(options, name)
   const words = chooseWords(options, hashFunction, pepper !== undefined)
   const isSalted = /[SB]/.test(allOf(words))
-  const layout = layoutOf(options, hashFunction.digestBytes, isSalted)
-  const params = {
+  const layout = layoutOf(options, hashFunction.digestBytes, isSalted, Object.keys(costParams))
+  const recordedParams = Object.entries(costParams).flatMap(([cost, param]) =>
+    options.layout?.includes(`<${cost}>`) ? param : [],
+  )
+  const params: LegacyParams = {
     ...hashFunction.params,
     ...passwordFormOf(options, hashFunction.defaultEncoding),
     ...Object.fromEntries(
@@ -81,6 +86,16 @@ export function customScheme<Params extends LegacyParams>(
     // The digest does not depend on this. It lets a probe of a wrapped row show how its salt was read.
     ...(isSalted && { se: layout.saltEncoding }),
   }
+
+  const withCostsOf = (record: StoredValue): LegacyParams => {
+    // scrypt's param is the logarithm of N. If that is not whole, `assess` refuses the record.
+    const costs = layout
+      .costsIn(record)
+      .map(([cost, value]) => [costParams[cost], cost === 'N' ? Math.log2(value) : value])
+    return { ...params, ...Object.fromEntries(costs) }
+  }
+  const withoutCosts = (stored: LegacyParams): LegacyParams =>
+    Object.fromEntries(Object.entries(stored).filter(([param]) => !recordedParams.includes(param)))
 
   // A wrapped record may come from other options than these, so all of the following go by its own params.
   const wordsIn = (stored: Partial<LegacyParams>): Words => {
@@ -95,10 +110,18 @@ export function customScheme<Params extends LegacyParams>(
     // A scheme with no pepper can then open all of its own records, even after it has left the list.
     id: pepper ? `${hashFunction.id}-pepper` : hashFunction.id,
     assumesSettings: true,
-    ...spelledBy((typed, stored) => hashFunction.screen(spellingsIn(stored, typed), wordsIn(stored), stored)),
+    ...spelledBy((typed, stored) => {
+      const spellings = hashFunction.screen(spellingsIn(stored, typed), wordsIn(stored), stored)
+      return mayKeyWithPassword(allOf(wordsIn(stored))) ? spellings.map(asHmacKey) : spellings
+    }),
     parse(record, salt) {
       const fields = layout.split(record, salt)
-      return fields && { params, salt: fields.salt, digest: fields.digest }
+      if (!fields) return undefined
+      return {
+        params: recordedParams.length === 0 ? params : withCostsOf(record),
+        salt: fields.salt,
+        digest: fields.digest,
+      }
     },
     async digest(spelling, setting, callOptions) {
       const password = encodePassword(setting.params, spelling)
@@ -125,15 +148,18 @@ export function customScheme<Params extends LegacyParams>(
   }
   return withTraits(scheme, {
     secretTag: pepper && tagOf(pepper),
+    recordedParams,
     layoutFor: (stored) =>
-      stored === params || isDeepStrictEqual({ ...stored }, params) ? layout.name : undefined,
+      stored === params || isDeepStrictEqual(withoutCosts(stored), withoutCosts(params))
+        ? layout.name
+        : undefined,
     readSalt: layout.hasSaltColumn ? saltReader(layout.saltEncoding) : undefined,
   })
 }
 
 function chooseWords(
   options: CustomSchemeOptions,
-  hashFunction: CustomFunction<LegacyParams>,
+  hashFunction: Pick<CustomFunction<LegacyParams>, 'name' | 'defaultWords' | 'words'>,
   hasPepper: boolean,
 ): Words {
   const words = { ...hashFunction.defaultWords, ...hashFunction.words }
@@ -144,7 +170,7 @@ function chooseWords(
   return words
 }
 
-function faultIn(words: Words, hasPepper: boolean): string | undefined {
+export function faultIn(words: Words, hasPepper: boolean): string | undefined {
   if (!Object.values(words).every((word) => word === '' || isWord(word))) return 'a template is malformed.'
   const firstRound = words.in + words.sa
   if (!firstRound.includes('P')) return 'input needs <password>, or every password would match.'

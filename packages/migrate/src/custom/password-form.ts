@@ -3,7 +3,16 @@ import { isUtf8 } from 'node:buffer'
 import { checkChoice, checkTypes } from 'riffle-shared'
 import { damaged } from '../hashes/fields.js'
 import { HASH_NAMES, type HashName, hashOf } from '../hashes/hashes.js'
-import { asTyped, cesu8, lowBytes, normalized, type Spelling, trimmed, unicodeTrimmed } from './spellings.js'
+import {
+  asTyped,
+  cesu8,
+  lowBytes,
+  normalized,
+  type Spelling,
+  trimmed,
+  unicodeTrimmed,
+  windows1252,
+} from './spellings.js'
 
 /** A fast digest of the password, as text, that stands in for the password. */
 export type Prehash = `${HashName}-${'hex' | 'base64'}`
@@ -12,8 +21,9 @@ export interface PasswordFormOptions {
   /**
    * `latin1` also tries the low byte of each character, which is what Node 4 hashed. It is the default of
    * `pbkdf2`, `hmac` and `messageDigest`, and `utf8` that of the others. `utf16le` is for .NET.
+   * `windows-1252` also tries that encoding, which old PHP sites used.
    */
-  passwordEncoding?: 'utf8' | 'latin1' | 'utf16le' | undefined
+  passwordEncoding?: 'utf8' | 'latin1' | 'utf16le' | 'windows-1252' | undefined
   /** Also tries the password in this Unicode form. */
   normalize?: 'NFC' | 'NFKC' | undefined
   /** Also tries the password without white space at its ends. */
@@ -23,17 +33,20 @@ export interface PasswordFormOptions {
 }
 
 /** The encoding, the prehash, the Unicode form and `trim`. Each is left out where nothing is done. */
-export type PasswordForm = { e?: string; ph?: string; u?: string; w?: string }
+export type PasswordForm = { [Name in 'e' | 'ph' | 'u' | 'w']?: string | undefined }
 
 export const PASSWORD_FORM_OPTIONS = ['passwordEncoding', 'normalize', 'trim', 'prehash']
 export const PREHASHES = HASH_NAMES.flatMap((hash): Prehash[] => [`${hash}-hex`, `${hash}-base64`])
-const ENCODINGS = ['utf8', 'latin1', 'utf16le']
+const ENCODINGS = ['utf8', 'latin1', 'utf16le', 'windows-1252']
 const UNICODE_FORMS = ['NFC', 'NFKC']
 
-export function passwordFormOf(options: PasswordFormOptions, defaultEncoding: string): PasswordForm {
+export function passwordFormOf(
+  options: PasswordFormOptions,
+  defaultEncoding: string,
+): Record<string, string> {
   checkTypes(options, { trim: 'boolean' })
   const { passwordEncoding = defaultEncoding, normalize, trim, prehash } = options
-  const form: PasswordForm = {}
+  const form: Record<string, string> = {}
   if (passwordEncoding !== 'utf8') form.e = checkChoice(passwordEncoding, 'passwordEncoding', ENCODINGS)
   if (prehash !== undefined) form.ph = checkChoice(prehash, 'prehash', PREHASHES)
   if (normalize !== undefined) form.u = checkChoice(normalize, 'normalize', UNICODE_FORMS)
@@ -56,6 +69,7 @@ export function spellingsIn({ e, ph, u, w }: PasswordForm, typed: Uint8Array): S
   if (w) spellings = spellings.flatMap((spelling) => [spelling, trimmed(spelling), unicodeTrimmed(spelling)])
   if (u) spellings = spellings.flatMap((spelling) => [normalized(spelling, u), spelling])
   if (e === 'latin1') return [...spellings, ...spellings.map(lowBytes)]
+  if (e === 'windows-1252') return [...spellings, ...spellings.map(windows1252)]
   // Meteor's SHA-256 reads CESU-8. A probe with no emoji cannot show that, so it is always tried.
   return ph === 'sha256-hex' && e === undefined ? [...spellings.map(cesu8), ...spellings] : spellings
 }

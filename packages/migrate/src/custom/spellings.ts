@@ -15,18 +15,20 @@ export type Spelled<Params extends LegacyParams> = Required<
 const PHP_WHITE_SPACE = [...Buffer.from(' \t\r\n\v\0')]
 const PHP_ESCAPED = [...Buffer.from(`'"\\`)]
 const BACKSLASH = 0x5c
+/** The characters of the bytes 0x80 to 0x9f in Windows-1252. Every other byte is as in Latin-1. */
+const WINDOWS_1252_EXTRAS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'
 
 /** A scheme's `spellings` and `isLossy`, from one list with the likeliest spelling first. */
 export function spelledBy<Params extends LegacyParams>(
-  list: (typed: Uint8Array, params: Partial<Params>) => Spelling[],
+  list: (typed: Uint8Array, params: Partial<Params>, salt: Uint8Array | undefined) => Spelling[],
 ): Spelled<Params> {
   return {
     spellings: (typed, setting) =>
-      list(typed, setting?.params ?? {})
+      list(typed, setting?.params ?? {}, setting?.salt)
         .map(({ bytes }) => bytes)
         .filter((bytes, index, all) => all.findIndex((other) => isSame(other, bytes)) === index),
     isLossy: (typed, setting, matched) =>
-      list(typed, setting?.params ?? {}).some(
+      list(typed, setting?.params ?? {}, setting?.salt).some(
         ({ bytes, isLossy }) => isLossy && (!matched || isSame(bytes, matched)),
       ),
   }
@@ -74,6 +76,19 @@ export function lowBytes(spelling: Spelling): Spelling {
   // "cafÃ©", which a client's wrong decoding makes of "café", has the UTF-8 of "café" for its low bytes.
   const spellsAnother = isUtf8(bytes) && !isSame(bytes, spelling.bytes)
   return { bytes, isLossy: spelling.isLossy || spellsAnother || /[\u0100-\uffff]/.test(text) }
+}
+
+/** As a browser sent it to a Western site that did not use UTF-8. Text with other characters stays as it is. */
+export function windows1252(spelling: Spelling): Spelling {
+  const codes = Array.from(textOf(spelling.bytes) ?? '', (character) => {
+    const extra = WINDOWS_1252_EXTRAS.indexOf(character)
+    if (extra >= 0) return 0x80 + extra
+    return /[\0-\x7f\xa0-\xff]/.test(character) ? character.charCodeAt(0) : -1
+  })
+  if (codes.length === 0 || codes.includes(-1)) return spelling
+  const bytes = Uint8Array.from(codes)
+  const spellsAnother = isUtf8(bytes) && !isSame(bytes, spelling.bytes)
+  return { bytes, isLossy: spelling.isLossy || spellsAnother }
 }
 
 /** CESU-8, as Meteor writes it: each half of a surrogate pair is encoded alone, so an emoji takes six bytes. */

@@ -49,7 +49,10 @@ export function bcrypt(options: BcryptOptions = {}): LegacyScheme {
   const ceilings = ceilingsOf(options.limits)
   const pepper = pepperOf(options, 'bcrypt')
   const { ph } = passwordFormOf({ prehash: options.prehash }, 'utf8')
-  if (pepper && ph) throw invalidArgument('bcrypt takes a pepper or a prehash, but not both.')
+  if (pepper && ph)
+    throw invalidArgument(
+      `bcrypt takes a pepper or a prehash, but not both. builtInScheme('bcrypt', options) takes both.`,
+    )
   if (ph) return withPrehash(ceilings, ph)
   return pepper ? withPepper(ceilings, pepper) : plainBcrypt(ceilings)
 }
@@ -68,7 +71,11 @@ function withPepper(ceilings: Ceilings, pepper: Uint8Array): LegacyScheme {
       }
     },
   }
-  return withTraits(scheme, { ...TRAITS, secretTag: tagOf(pepper) })
+  return withTraits(scheme, {
+    ...TRAITS,
+    secretTag: tagOf(pepper),
+    bcryptKey: (password) => Buffer.concat([password, pepper]),
+  })
 }
 
 function withPrehash(ceilings: Ceilings, ph: string): LegacyScheme {

@@ -53,10 +53,13 @@ export const werkzeugHmac: Format<DigestParams> = (_ceilings, isListed) =>
     },
     {
       recordedParams: ['h'],
-      assumption: ({ params }) =>
-        DJANGO_HASHES.includes(params.h as string)
-          ? 'Django writes a plain digest in the same shape.'
-          : undefined,
+      assumption({ params, salt }) {
+        if (DJANGO_HASHES.includes(params.h as string))
+          return 'Django writes a plain digest in the same shape.'
+        // web2py's salts are 16 hex digits. Werkzeug draws from all letters, so its salts hardly ever are.
+        const mayBeWeb2py = salt.length === 16 && /^[0-9a-f]+$/.test(Buffer.from(salt).toString())
+        return mayBeWeb2py ? 'web2py writes a plain digest in the same shape.' : undefined
+      },
     },
   )
 

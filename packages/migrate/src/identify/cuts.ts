@@ -16,7 +16,7 @@ export interface Cut {
 
 type Digest = Pick<Cut, 'digest' | 'odds'> & { hashEncoding?: 'hex' | 'base64' }
 
-const SEPARATORS = [...':$.|;,#!*~ -_', ':$', ':$,', '{}:$']
+const SEPARATORS = [...':$.|;,#!*~ -_', ':$', ':$,', '{}:$', ':$|;,#!*~ {}()', ':$|;,#!*~ {}()-_.']
 const USUAL_BYTES = [16, 20, 32, 64]
 const MAX_FIELDS = 12
 
@@ -60,6 +60,9 @@ function* splitsOf(text: string): Generator<[string[], number]> {
       yield [['', label, joined.slice(0, at), '', joined.slice(at)], label ? 0.2 : 0.02]
     }
   }
+  // The same in Base64, where the padding shows the end of the first field.
+  const [, first, second] = /^([A-Za-z0-9+/]+={1,2})([A-Za-z0-9+/]+={0,2})$/.exec(text) ?? []
+  if (first && second) yield [[first, '', second], 1]
 }
 
 function* cutsAmong(parts: string[], column: StoredValue | undefined, splitOdds: number): Generator<Cut> {
@@ -121,7 +124,7 @@ function saltsIn(
 }
 
 /** Fixed text ends up in the source that is printed, so it must not be a salt, a key or a second digest. */
-function isLabel(text: string): boolean {
+export function isLabel(text: string): boolean {
   return (
     text.length <= 40 &&
     /^[ -~]*$/.test(text) &&

@@ -2,10 +2,12 @@
 
 import { fill, toWord } from '../custom/template.js'
 import { HASH_BYTES, type HashName } from '../hashes/hashes.js'
+import { ceilingsOf } from '../hashes/limits.js'
 import { runSearch } from '../hashes/loops/run-loop.js'
 import { type Attempt, candidate } from './candidate.js'
 import type { Cut } from './cuts.js'
 import type { Form } from './forms.js'
+import { argon2CostsIn, countsIn, scryptCostsIn, withCount } from './recorded-costs.js'
 
 /** The templates that say where the salt and any pepper go. */
 type Feed = { input?: string; saltInput?: string }
@@ -32,17 +34,23 @@ const GITEA_BYTES = 50
 export function* kdfAttempts(cut: Cut, form: Form, pepper: Uint8Array | undefined): Generator<Attempt> {
   const keyLength = cut.digest.length
   const pieces = { password: form.bytes, salt: cut.salt ?? new Uint8Array(), pepper }
+  const [recordedScrypt, recordedArgon2] = [scryptCostsIn(cut), argon2CostsIn(cut)]
   const giteaOdds = keyLength === GITEA_BYTES ? 1 : 0.002
+  const recordedPasses = countsIn(cut, ceilingsOf().maxPbkdf2Iterations).map((rounds) => ({
+    rounds,
+    odds: 3,
+  }))
 
   for (const feed of feedsFor(cut, pepper !== undefined)) {
-    const shared = { keyLength, ...feed, ...cut.options, ...form.options, ...(pepper && { pepper }) }
+    const rest = { ...form.options, ...(pepper && { pepper }) }
+    const shared = { keyLength, ...feed, ...cut.options, ...rest }
     const odds = cut.odds * form.odds
 
     for (const [digest, share] of PBKDF2_HASHES) {
       // A key is most often as long as its hash.
       const isGitea = digest === 'sha256' && keyLength === GITEA_BYTES
       const hashOdds = odds * share * (isGitea ? 10 : HASH_BYTES[digest] === keyLength ? 2 : 1)
-      for (const { rounds, odds: passOdds } of PBKDF2_PASSES) {
+      for (const { rounds, odds: passOdds } of [...recordedPasses, ...PBKDF2_PASSES]) {
         const run: Attempt['run'] = async (signal) => {
           const password = fill(toWord(feed.input ?? '<password>', 'input'), pieces)
           const salt = fill(toWord(feed.saltInput ?? '<salt>', 'saltInput'), pieces)
@@ -50,13 +58,23 @@ export function* kdfAttempts(cut: Cut, form: Form, pepper: Uint8Array | undefine
             { kind: 'pbkdf2', hash: digest, password, salt, rounds, target: cut.digest },
             signal,
           )
-          return iterations === undefined ? undefined : candidate('pbkdf2', { digest, iterations, ...shared })
+          if (iterations === undefined) return undefined
+          const { iterations: fixed, ...layout } = withCount(cut, iterations)
+          return candidate('pbkdf2', { digest, iterations: fixed, keyLength, ...feed, ...layout, ...rest })
         }
         yield { kind: 'PBKDF2', rounds, work: rounds / ITERATIONS_PER_MS, odds: hashOdds * passOdds, run }
       }
     }
 
     if (keyLength > MAX_MEMORY_HARD_BYTES) continue
+    for (const { options, work, odds: share } of recordedScrypt) {
+      const run: Attempt['run'] = () => candidate('scrypt', { ...shared, ...options })
+      yield { kind: 'scrypt', work, odds: odds * share, run }
+    }
+    for (const { options, work, odds: share } of recordedArgon2) {
+      const run: Attempt['run'] = () => candidate('argon2', { ...shared, ...options })
+      yield { kind: 'Argon2', work, odds: odds * share, run }
+    }
     for (const [N, r, p, share] of scryptCosts(giteaOdds)) {
       const run: Attempt['run'] = () => candidate('scrypt', { N, r, p, ...shared })
       yield { kind: 'scrypt', work: (N * r * p) / 2500, odds: odds * share, run }

@@ -1,49 +1,85 @@
-import type { StoredValue } from 'riffle-core'
-import { PREHASHES } from '../custom/password-form.js'
-import { isBcrypt } from '../hashes/bcrypt.js'
-import { type Attempt, candidate } from './candidate.js'
-import { cutsOf } from './cuts.js'
+import { HASH_BYTES } from '../hashes/hashes.js'
+import type { Attempt } from './candidate.js'
+import { type Cut, cutsOf } from './cuts.js'
 import { digestAttempts } from './digest-attempts.js'
 import { formsOf } from './forms.js'
 import { kdfAttempts } from './kdf-attempts.js'
+import { standardAttempts } from './standard-attempts.js'
+import type { Standard } from './standards.js'
+import type { Subject } from './subject.js'
 
-export interface Subject {
-  record: StoredValue
-  salt: StoredValue | undefined
-  password: Uint8Array
-  pepper: Uint8Array | undefined
+export interface Plan {
+  /** Those first that offer most for their time. */
+  attempts: Attempt[]
+  /** The record is a digest with no salt beside it, and no salt was given. */
+  lacksSalt: boolean
+  /** False if every attempt rests on a guess at where the record's fields are. */
+  showsLayout: boolean
 }
 
 /** Less likely attempts would not be reached in time, and would only make the plan slow to sort. */
 const MIN_ODDS = 1e-4
 const MIN_ODDS_PER_MS = 2e-8
-/** Meteor's and NodeBB's. */
-const USUAL_BCRYPT_PREHASHES = ['sha256-hex', 'sha512-hex']
+/** A salt cannot be searched for. Without it, only this much work goes into the few formats that have none. */
+const WORK_WITHOUT_SALT_MS = 2000
+/** From these odds on, a cut follows marks in the record. Below them it is a guess at where a field ends. */
+const ODDS_OF_A_VISIBLE_CUT = 0.03
+/** A shorter field before the digest is likelier to be a label or a cost, such as `v1` or `1000`. */
+const MIN_SALT_BYTES = 8
+/** A record of this many bytes is likelier to be a salt joined to a digest than a digest alone. */
+const JOINED_BYTES = [36, 40, 48, 72, 80, 96]
+/** Their digests come from functions or alphabets that no cut could match. */
+const NEVER_HOME_MADE = /bcrypt|argon2|wordpress|phpass|phpbb|drupal|-crypt|apr1/
 
-/** Every attempt for a record that no default scheme matches, those first that offer most for their time. */
-export function planFor({ record, salt, password, pepper }: Subject): Attempt[] {
-  if (isBcrypt(record.text)) return bcryptAttempts(pepper)
-  const forms = formsOf(password)
-  const attempts: Attempt[] = []
-  for (const cut of cutsOf(record, salt)) {
+/** Every attempt for a record that no built-in scheme matches. `standards` are the schemes that read it. */
+export function planFor(subject: Subject, standards: Standard[]): Plan {
+  const cuts = standards.some(({ id }) => NEVER_HOME_MADE.test(id))
+    ? []
+    : cutsOf(subject.record, subject.salt)
+  const attempts = [
+    ...standards.flatMap((standard) => [...standardAttempts(standard, subject)]),
+    ...attemptsOn(cuts, subject),
+  ].sort((a, b) => b.odds / b.work - a.odds / a.work)
+
+  const showsSalt = cuts.some(hasVisibleSalt)
+  const mayBeJoined =
+    cuts.some(({ options }) => options.saltLength) &&
+    cuts.some(({ salt, digest }) => !salt && JOINED_BYTES.includes(digest.length))
+  const lacksSalt = !subject.salt && standards.length === 0 && cuts.length > 0 && !showsSalt && !mayBeJoined
+  const showsDigest = cuts.some(
+    ({ digest, odds }) => odds >= ODDS_OF_A_VISIBLE_CUT && Object.values(HASH_BYTES).includes(digest.length),
+  )
+  return {
+    attempts: lacksSalt ? within(WORK_WITHOUT_SALT_MS, attempts) : attempts,
+    lacksSalt,
+    showsLayout: showsSalt || (showsDigest && !mayBeJoined),
+  }
+}
+
+function hasVisibleSalt({ options: { layout = '' }, salt, odds }: Cut): boolean {
+  if (!salt?.length || odds < ODDS_OF_A_VISIBLE_CUT) return false
+  return salt.length >= MIN_SALT_BYTES || !/<salt>.*<hash>/.test(layout)
+}
+
+function* attemptsOn(cuts: Cut[], { password, pepper }: Subject): Generator<Attempt> {
+  const forms = formsOf(password, 'latin1')
+  for (const cut of cuts) {
     for (const form of forms.filter(({ odds }) => cut.odds * odds >= MIN_ODDS)) {
       // The pepper may be a wrong guess, or may not have been in use yet.
       for (const secret of pepper ? [pepper, undefined] : [undefined]) {
         for (const attempt of [...digestAttempts(cut, form, secret), ...kdfAttempts(cut, form, secret)]) {
-          if (attempt.odds / attempt.work >= MIN_ODDS_PER_MS) attempts.push(attempt)
+          if (attempt.odds / attempt.work >= MIN_ODDS_PER_MS) yield attempt
         }
       }
     }
   }
-  return attempts.sort((a, b) => b.odds / b.work - a.odds / a.work)
 }
 
-function bcryptAttempts(pepper: Uint8Array | undefined): Attempt[] {
-  const prehashes = [...new Set([...USUAL_BCRYPT_PREHASHES, ...PREHASHES])]
-  return [...(pepper ? [{ pepper }] : []), ...prehashes.map((prehash) => ({ prehash }))].map((options) => ({
-    kind: 'bcrypt with a prehash',
-    work: 100,
-    odds: 1,
-    run: () => candidate('bcrypt', options),
-  }))
+function within(workMs: number, attempts: Attempt[]): Attempt[] {
+  let left = workMs
+  return attempts.filter(({ work }) => {
+    if (work > left) return false
+    left -= work
+    return true
+  })
 }

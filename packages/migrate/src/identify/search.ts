@@ -1,9 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
-import { createRecords, type LegacyScheme, RiffleError } from 'riffle-core'
-import { hasCode, onAbort, unreadFormatName, untilAborted } from 'riffle-shared'
-import { builtInSchemes } from '../schemes.js'
-import type { Attempt, Identification } from './candidate.js'
-import { planFor, type Subject } from './plan.js'
+import { createRecords, type LegacyScheme } from 'riffle-core'
+import { onAbort, untilAborted } from 'riffle-shared'
+import { builtInCandidate, type Identification } from './candidate.js'
+import { Tried } from './failure.js'
+import { planFor } from './plan.js'
+import { findStandards, type Standard } from './standards.js'
+import { rawOf, type Subject } from './subject.js'
 
 export interface IdentifyProgress {
   /** Settings tried so far, and in the whole search. Time may run out before the last. */
@@ -44,10 +46,14 @@ async function run(
   options: SearchOptions & { signal: AbortSignal },
 ): Promise<Identification[]> {
   const { signal, onProgress } = options
-  const builtIn = await matchBuiltIn(subject, tried, signal)
+  const { standards, refusals } = findStandards(subject)
+  tried.refusals.push(...refusals)
+  const builtIn = await matchStandards(standards, subject, tried, signal)
   if (builtIn.length > 0) return builtIn
 
-  const plan = planFor(subject)
+  const { attempts: plan, lacksSalt, showsLayout } = planFor(subject, standards)
+  tried.lacksSalt = lacksSalt
+  tried.showsLayout = showsLayout
   const found = new Map<string, Identification>()
   let workLeft = WORK_AFTER_MATCH_MS
   let yieldedAt = performance.now()
@@ -60,77 +66,37 @@ async function run(
     signal.throwIfAborted()
     onProgress?.({ done, total: plan.length, trying: attempt.kind })
     const guess = await attempt.run(signal)
-    if (guess && (await check(guess.scheme, subject, signal)) === true) found.set(guess.code, guess)
+    if (guess && (await isMatch(guess.scheme, subject, signal))) found.set(guess.code, guess)
     tried.add(attempt)
   }
   if (found.size === 0) throw tried.failure()
   return [...found.values()]
 }
 
-async function matchBuiltIn(subject: Subject, tried: Tried, signal: AbortSignal): Promise<Identification[]> {
+/** The matches among the built-in schemes that read the record. */
+async function matchStandards(
+  standards: Standard[],
+  subject: Subject,
+  tried: Tried,
+  signal: AbortSignal,
+): Promise<Identification[]> {
   const matches: Identification[] = []
-  for (const scheme of builtInSchemes()) {
-    const outcome = await check(scheme, subject, signal)
-    if (outcome === true) matches.push({ scheme, code: `builtInScheme('${scheme.id}')` })
-    else if (outcome === false)
-      tried.notes.push(`The record has the shape of ${scheme.id}, under which the password is wrong.`)
-    // The record names its function, and checking it would break a ceiling.
-    else if (hasCode(outcome, 'ERR_RIFFLE_COST_LIMIT')) throw outcome
-    else if (outcome) tried.notes.push(`As ${scheme.id}: ${(outcome as RiffleError).message}`)
+  for (const { id, label } of standards) {
+    const guess = builtInCandidate(id, { label })
+    if (await isMatch(guess.scheme, subject, signal)) matches.push(guess)
+    else tried.shapes.push(id)
   }
   return matches
 }
 
-/** Whether a login would match; the error if the scheme refuses the record; undefined if it is not the scheme's. */
-async function check(
+/** Whether a login would match. */
+async function isMatch(
   scheme: LegacyScheme,
   { record, salt, password }: Subject,
   signal: AbortSignal,
-): Promise<boolean | RiffleError | undefined> {
+): Promise<boolean> {
   const records = createRecords({ legacy: [scheme] })
-  const [raw, rawSalt] = [record, salt].map((value) =>
-    value?.isBinary ? value.bytes : value && Buffer.from(value.bytes).toString(),
-  )
-  const reading = records.read(raw, rawSalt)
-  if (reading.kind === 'legacy') return (await records.check(raw, password, { salt: rawSalt, signal })).ok
-  return reading.kind === 'unreadable' && reading.scheme ? reading.error : undefined
-}
-
-/** What the search has covered, for the error if it finds nothing. */
-class Tried {
-  readonly notes: string[] = []
-  readonly #kinds = new Map<string, { count: number; rounds: number }>()
-
-  constructor(private readonly subject: Subject) {}
-
-  add({ kind, rounds = 0 }: Attempt): void {
-    const before = this.#kinds.get(kind) ?? { count: 0, rounds: 0 }
-    this.#kinds.set(kind, { count: before.count + 1, rounds: Math.max(before.rounds, rounds) })
-  }
-
-  failure(afterMs?: number): RiffleError {
-    const { record, salt, password, pepper } = this.subject
-    const typed = Buffer.from(password).toString()
-    const number = (value: number): string => value.toLocaleString('en-US')
-    const kinds = Array.from(
-      this.#kinds,
-      ([kind, { count, rounds }]) =>
-        `${kind} in ${number(count)} ways${rounds > 1 ? `, the likeliest to ${number(rounds)} rounds` : ''}`,
-    )
-    const name = unreadFormatName(record.text)
-    const sentences = [
-      afterMs === undefined
-        ? 'No scheme matches this record and password.'
-        : `No scheme was found in ${afterMs / 1000} s.`,
-      ...(name ? [`The record has the shape of ${name}, which Riffle does not read.`] : this.notes),
-      `Tried: ${['the default schemes', ...kinds].join('; ')}.`,
-      'Check the password.',
-      ...(typed === typed.trim() ? [] : ['Try it without the white space at its ends, too.']),
-      ...(salt ? [] : ['If the salt has a column of its own, give that too.']),
-      pepper
-        ? 'The pepper may be wrong, or used in another way.'
-        : `A pepper may be missing: a secret of the old system, such as Devise's pepper or Firebase's signer key.`,
-    ]
-    return new RiffleError('ERR_RIFFLE_NOT_IDENTIFIED', sentences.join(' '))
-  }
+  const [raw, rawSalt] = [record, salt].map(rawOf)
+  if (records.read(raw, rawSalt).kind !== 'legacy') return false
+  return (await records.check(raw, password, { salt: rawSalt, signal })).ok
 }
