@@ -1,5 +1,6 @@
 import { parentPort, Worker, type WorkerOptions, workerData } from 'node:worker_threads'
 import { onAbort } from './abort.js'
+import { preloadIfDirectoryIsGone } from './missing-directory.js'
 import { RiffleError } from './riffle-error.js'
 
 const QUIET_SPELL_MS = 10_000
@@ -9,8 +10,6 @@ const WARM_THREADS = Symbol.for('riffle.warmThreads')
 
 const WORKER_OPTIONS: WorkerOptions = {
   eval: true,
-  // The app's own flags and preloads (loaders, tracers, --input-type) must not run in our threads.
-  execArgv: [],
   env: {},
   // V8's default code range is hundreds of MiB of addresses, and it aborts if ulimit -v refuses them.
   resourceLimits: { maxYoungGenerationSizeMb: 2, codeRangeSizeMb: 16 },
@@ -36,11 +35,16 @@ export class Thread<Job, Reply> {
   /** `source` is a script that calls `serveJobs`. `onQuiet` is called when the thread has had no job for a while. */
   constructor(source: string, setup: unknown, onQuiet: () => void, quietSpellMs: number = QUIET_SPELL_MS) {
     const data: ThreadData<unknown> = { setup, cancelled: this.#cancelled, quietSpellMs }
+    const preload = preloadIfDirectoryIsGone()
+    // The app's own flags and preloads (loaders, tracers, --input-type) must not run in our threads.
+    const execArgv = preload?.flags ?? []
     try {
-      this.#worker = new Worker(source, { ...WORKER_OPTIONS, workerData: data })
+      this.#worker = new Worker(source, { ...WORKER_OPTIONS, execArgv, workerData: data })
     } catch (cause) {
+      preload?.remove()
       throw workerFailed(cause)
     }
+    if (preload) this.#worker.once('online', preload.remove).once('exit', preload.remove)
     this.#worker.on('message', (message: Reply | 'quiet') => {
       if (message !== 'quiet') this.#job?.resolve(message)
       // A job may have been sent while the "quiet" message was on its way.
@@ -101,9 +105,9 @@ export function serveJobs<Setup, Job>(
   const runJob = start(setup, () => Atomics.load(cancelled, 0) !== 0)
   // The timer runs in here, where an app's fake timers cannot reach it.
   let quietTimer: NodeJS.Timeout | undefined
-  parentPort?.on('message', (job: Job) => {
+  parentPort?.on('message', async (job: Job) => {
     clearTimeout(quietTimer)
-    const reply = runJob(job)
+    const reply = await runJob(job)
     // Bytes get a buffer of their own, because a small Buffer shares one with others. Moving it leaves no copy here.
     const bytes = reply instanceof Uint8Array ? new Uint8Array(reply) : undefined
     if (bytes) (reply as Uint8Array).fill(0)
@@ -131,6 +135,9 @@ export function workerFailed(cause: unknown): RiffleError {
 function cureFor(detail: string, code: unknown): string {
   if (code === 'ERR_ACCESS_DENIED')
     return 'Riffle hashes on worker threads, so start Node with --allow-worker.'
+  if (/uv_cwd/.test(detail)) {
+    return 'The working directory of this process was removed. Restart the app, or set TMPDIR to a folder that it can write in.'
+  }
   if (/WebAssembly is not defined/.test(detail)) {
     return 'Start Node without --jitless, or use riffle-native, which needs no WebAssembly.'
   }

@@ -1,5 +1,8 @@
 import type { LegacyRecord } from 'riffle-core'
 import { malformedRecord, toBase64 } from 'riffle-shared'
+import type { Argon2Job } from './addons/argon2-fallback.js'
+import { lazyAddon } from './addons/load-addon.js'
+import { runFallback } from './addons/run-fallback.js'
 import { type Family, onThreadpool } from './family.js'
 import { base64, damaged, fieldsOf, isWithin, mayBeCut } from './fields.js'
 import { type Ceilings, checkMemory } from './limits.js'
@@ -11,13 +14,30 @@ export type Argon2Params = { m: number; n: number; p: number; t: number; v: numb
 const TYPES = ['d', 'i', 'id']
 const VERSIONS = [16, 19]
 
+/** Argon2i of version 16, since neither is the addon's default. */
+const KNOWN_ANSWER = {
+  options: { algorithm: 1, version: 0, memoryCost: 8, timeCost: 1, outputLen: 16, salt: Buffer.alloc(8) },
+  digest: '494700641c60d5e4c969d7d11c879bf0',
+}
+
+const loadAddon = lazyAddon<typeof import('@node-rs/argon2')>({
+  name: '@node-rs/argon2',
+  warningCode: 'RIFFLE_NO_ARGON2_ADDON',
+  givesKnownAnswer: (addon) =>
+    addon.hashRawSync('known', KNOWN_ANSWER.options).toString('hex') === KNOWN_ANSWER.digest,
+})
+
 export function argon2Family(ceilings: Ceilings): Family<Argon2Params> {
   return {
     async digest(password, { params: { m, n, p, t, v, y }, salt }, { signal }) {
-      const { hashRaw } = await import('@node-rs/argon2')
+      const addon = loadAddon()
+      if (!addon) {
+        const settings = { type: y as Argon2Job['type'], version: v, memoryKiB: m, passes: t, lanes: p }
+        return runFallback({ kind: 'argon2', ...settings, password, salt, length: n }, signal)
+      }
       const variant = { algorithm: TYPES.indexOf(y), version: VERSIONS.indexOf(v) }
       const options = { ...variant, memoryCost: m, timeCost: t, parallelism: p, outputLen: n, salt }
-      return onThreadpool(() => hashRaw(password, options), signal)
+      return onThreadpool(() => addon.hashRaw(password, options), signal)
     },
     assess({ params: { m, n, p, t, v, y }, salt }) {
       const isLegalCost =

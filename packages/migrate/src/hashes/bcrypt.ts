@@ -1,5 +1,8 @@
-import type { LegacyRecord } from 'riffle-core'
+import type { LegacyRecord, LegacySetting } from 'riffle-core'
 import { malformedRecord } from 'riffle-shared'
+import { type BcryptJob, bcryptInJavaScript } from './addons/bcrypt-fallback.js'
+import { lazyAddon } from './addons/load-addon.js'
+import { runFallback } from './addons/run-fallback.js'
 import { type Family, onThreadpool } from './family.js'
 import { damaged, fieldsOf, isWithin } from './fields.js'
 import { type Ceilings, checkCeiling } from './limits.js'
@@ -13,15 +16,26 @@ const BASE64_ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz012
 const toStandard = translator(BCRYPT_ALPHABET, BASE64_ALPHABET)
 const fromStandard = translator(BASE64_ALPHABET, BCRYPT_ALPHABET)
 
+/** The record of the bytes FF 00 61. Old versions of the addon stop at the NUL, and bcryptjs takes no bytes. */
+const KNOWN_RECORD = '$2b$04$......................hWyju3OZp4TNYfHESIsR1r2R119WCF.'
+
+const loadAddon = lazyAddon<typeof import('bcrypt')>({
+  name: 'bcrypt',
+  warningCode: 'RIFFLE_NO_BCRYPT_ADDON',
+  givesKnownAnswer: (addon) => addon.hashSync(Buffer.from('ff0061', 'hex'), KNOWN_RECORD) === KNOWN_RECORD,
+})
+
 export function bcryptFamily(ceilings: Ceilings): Family<BcryptParams> {
   return {
-    async digest(password, { params, salt }, { signal }) {
-      const { default: bcrypt } = await import('bcrypt')
-      // The library rejects $2y$ and wraps long $2a$ keys. Within 72 bytes the three labels agree.
-      const setting = `$2b$${String(params.cost).padStart(2, '0')}$${encodeBcryptSalt(salt)}`
-      const key = Buffer.from(password.subarray(0, KEY_BYTES))
-      const record = await onThreadpool(() => bcrypt.hash(key, setting), signal).finally(() => key.fill(0))
-      return parseBcrypt(record).digest
+    async digest(password, setting, { signal }) {
+      const addon = loadAddon()
+      const job = jobOf(password, setting)
+      try {
+        if (!addon) return await runFallback(job, signal)
+        return parseBcrypt(await onThreadpool(() => addon.hash(job.password, saltText(job)), signal)).digest
+      } finally {
+        job.password.fill(0)
+      }
     },
     assess({ params: { cost }, salt }) {
       if (!isWithin(cost, 4, 31) || salt.length !== 16) throw damaged()
@@ -31,6 +45,28 @@ export function bcryptFamily(ceilings: Ceilings): Family<BcryptParams> {
     // At exactly 72 bytes the real password may be longer. The key repeats after a NUL, so "a\0a" equals "a".
     isLossy: (password) => password.length >= KEY_BYTES || password.includes(0),
   }
+}
+
+/** The same as the family's `digest`, on the calling thread. It checks no ceiling, so call `assess` first. */
+export function bcryptDigestSync(password: Uint8Array, setting: LegacySetting<BcryptParams>): Uint8Array {
+  const addon = loadAddon()
+  const job = jobOf(password, setting)
+  try {
+    return addon ? parseBcrypt(addon.hashSync(job.password, saltText(job))).digest : bcryptInJavaScript(job)
+  } finally {
+    job.password.fill(0)
+  }
+}
+
+/** The job holds a copy of the password, which the caller wipes. */
+function jobOf(password: Uint8Array, setting: LegacySetting<BcryptParams>): BcryptJob & { password: Buffer } {
+  const key = Buffer.from(password.subarray(0, KEY_BYTES))
+  return { kind: 'bcrypt', password: key, salt: setting.salt, cost: setting.params.cost }
+}
+
+/** The addon rejects $2y$ and wraps long $2a$ keys. Within 72 bytes the three labels agree. */
+function saltText({ cost, salt }: BcryptJob): string {
+  return `$2b$${String(cost).padStart(2, '0')}$${encodeBcryptSalt(salt)}`
 }
 
 /** For formats that give bcrypt a digest of the password, of which it ignores nothing. */

@@ -1,7 +1,6 @@
-import { hasMethods, invalidArgument, RiffleError } from 'riffle-shared'
+import { findPackage, hasMethods, invalidArgument, RiffleError } from 'riffle-shared'
 import { addonIn, checkKnownAnswer } from './check-addon.js'
 import type { Kernel, NativeAddon } from './engine.js'
-import { findNativePackage } from './find-native.js'
 
 export interface KernelChoice {
   /** As `stats()` gives it. */
@@ -18,7 +17,7 @@ let automatic: KernelChoice | undefined
 export function chooseKernel(option: Kernel | 'wasm' | undefined): KernelChoice {
   if (option === 'wasm') return WASM
   if (option === undefined) {
-    automatic ??= fastestIn(findNativePackage())
+    automatic ??= fastestIn(findPackage('riffle-native'))
     return automatic
   }
   if (!hasMethods(option, 'locate')) {
@@ -45,7 +44,7 @@ function checkedChoice(name: string, addon: NativeAddon, mayFallBack: boolean): 
 }
 
 /** What `nativeKernel` loads: the binary in its own folder, or failing that, the one that the default finds. */
-export function locateAddon(folder: string | undefined = findNativePackage()): NativeAddon {
+export function locateAddon(folder: string | undefined = findPackage('riffle-native')): NativeAddon {
   if (folder) return addonIn(folder)
   throw new RiffleError(
     'ERR_RIFFLE_KERNEL_UNAVAILABLE',

@@ -19,10 +19,3 @@ export function runJob(job: Job, isCancelled: IsCancelled): Outcome {
 export function bytesIn(job: Job): Uint8Array[] {
   return Object.values(job).filter((value) => ArrayBuffer.isView(value)) as Uint8Array[]
 }
-
-/** Gives each run of bytes a buffer of its own. Small Buffers share one, which a thread would get whole. */
-export function copyOf(job: Job): Job {
-  const copy = (value: unknown): unknown =>
-    ArrayBuffer.isView(value) ? new Uint8Array(value as Uint8Array) : value
-  return Object.fromEntries(Object.entries(job).map(([name, value]) => [name, copy(value)])) as unknown as Job
-}
