@@ -13,10 +13,11 @@ export function fillTable(path, count, recordOf) {
   return database
 }
 
+export const kyselyOn = (database) => new Kysely({ dialect: new SqliteDialect({ database }) })
+
 export function migratorOn(database, options) {
-  const db = new Kysely({ dialect: new SqliteDialect({ database }) })
   return createMigrator({
-    db,
+    db: kyselyOn(database),
     table: 'users',
     columns: { id: 'id', login: 'email', hash: 'password_hash' },
     ...options,
