@@ -33,6 +33,14 @@ test('riffle-suite has the dependencies, peers and entry points of the packages 
   )
 })
 
+test.for(PACKAGES)('$name has a folder for each further entry point, as Jest 27 needs', (manifest) => {
+  for (const [path, { require }] of Object.entries(manifest.exports)) {
+    if (path === '.' || !require) continue
+    expect(manifest.files).toContain(path.slice(2))
+    expect(readJson('node_modules', manifest.name, path, 'package.json').main).toBe(`.${require.default}`)
+  }
+})
+
 const WORKSPACES = Object.keys(readJson('package-lock.json').packages).filter(
   (path) => !path.includes('node_modules'),
 )

@@ -32,6 +32,8 @@ export async function bundlePackage(manifest) {
       format: 'cjs',
       exports: 'named',
       strict: true,
+      comments: { jsdoc: false },
+      plugins: [asciiOnly],
       codeSplitting: { groups: [{ name: 'common', minShareCount: 2 }] },
       banner: ({ moduleIds }) =>
         moduleIds.some((id) => id.includes(join(ESM_ONLY))) ? licenceOf(ESM_ONLY) : '',
@@ -57,9 +59,18 @@ const riffleErrorFromCore = {
     basename(id) === 'riffle-error.js' ? `export { RiffleError } from 'riffle-core'` : undefined,
 }
 
+/** One character outside ASCII makes Node decode the whole file slowly, and hold it at two bytes a character. */
+const asciiOnly = {
+  name: 'ascii-only',
+  generateBundle(_options, chunks) {
+    const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
+    for (const chunk of Object.values(chunks)) chunk.code = chunk.code.replace(/[\u0080-\uffff]/g, escaped)
+  },
+}
+
 function licenceOf(name) {
   const folder = dirname(createRequire(resolve('package.json')).resolve(`${name}/blake2.js`))
-  return `/*! This file contains ${name}.\n\n${readFileSync(join(folder, 'LICENSE'), 'utf8')}*/`
+  return `/*! This file contains ${name}.\n\n${readFileSync(join(folder, 'LICENSE'), 'utf8').replace(/[“”]/g, '"')}*/`
 }
 
 function writeCoreCheck({ name, version }) {

@@ -135,6 +135,9 @@ export function workerFailed(cause: unknown): RiffleError {
 function cureFor(detail: string, code: unknown): string {
   if (code === 'ERR_ACCESS_DENIED')
     return 'Riffle hashes on worker threads, so start Node with --allow-worker.'
+  if (code === 'ERR_WORKER_OUT_OF_MEMORY') {
+    return 'Give the process more memory or a higher ulimit -v, or give the hasher fewer threads.'
+  }
   if (/uv_cwd/.test(detail)) {
     return 'The working directory of this process was removed. Restart the app, or set TMPDIR to a folder that it can write in.'
   }
