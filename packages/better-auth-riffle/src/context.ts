@@ -7,6 +7,8 @@ export interface Account {
   password?: string | null | undefined
 }
 
+export type VerifyArgument = Parameters<PasswordFunctions['verify']>[0]
+
 export interface PasswordFunctions {
   hash(password: string): Promise<string>
   verify(attempt: { hash: string; password: string }): Promise<boolean>
@@ -14,22 +16,30 @@ export interface PasswordFunctions {
 
 export interface Lookups {
   findUserByEmail(...query: unknown[]): Promise<{ accounts: Account[] } | null>
+  findAccountByUserId(...query: unknown[]): Promise<Account[]>
   findCredentialAccount(...query: unknown[]): Promise<Account | null>
 }
 
-interface AccountQuery {
-  model: 'account'
+interface Query {
+  model: string
   where: { field: string; value: string }[]
 }
 
 export interface Database {
-  findOne(query: AccountQuery): Promise<Account | null>
-  updateMany(query: AccountQuery & { update: { password: string } }): Promise<unknown>
+  findOne(query: Query): Promise<Account | null>
+  updateMany(query: Query & { update: { password: string } }): Promise<unknown>
+}
+
+type InitResult = { context?: Partial<AuthContext> } | undefined
+
+export interface Plugin {
+  id: string
+  init?(context: AuthContext): InitResult | Promise<InitResult>
 }
 
 export interface AuthContext {
   options: {
-    plugins?: { id: string; init?: unknown }[]
+    plugins?: Plugin[]
     emailAndPassword?: { password?: Partial<PasswordFunctions> }
   }
   password: PasswordFunctions

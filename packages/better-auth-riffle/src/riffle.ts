@@ -1,8 +1,10 @@
 import type { Passwords } from 'riffle-core'
 import { hasMethods, invalidArgument } from 'riffle-shared'
 import type { AuthContext, HookContext, PasswordFunctions } from './context.js'
-import { SIGN_IN_PATHS, signInFunctions } from './sign-in.js'
-import { type TypedPasswords, typedPasswords } from './typed-passwords.js'
+import { keepEarlierWrappers } from './earlier-plugins.js'
+import { SIGN_IN_PATHS, watchSignIn } from './sign-in.js'
+import { typedPasswords } from './typed-passwords.js'
+import { VerifyCalls } from './verify-calls.js'
 
 /** It goes into better-auth's `plugins`. */
 export interface RifflePlugin {
@@ -27,40 +29,38 @@ export function riffle(passwords: Passwords<string>): RifflePlugin {
     throw invalidArgument('riffle takes the result of createPasswords, from riffle-migrate.')
   }
   const typed = typedPasswords(passwords)
+  const calls = new VerifyCalls(typed)
 
-  async function beforeSignIn(request: HookContext): Promise<unknown> {
-    // better-auth merges this into the context of this request alone, once all `before` hooks have run.
-    const response = { context: { context: signInFunctions(typed, request) } }
+  async function beforeRequest(request: HookContext): Promise<unknown> {
+    const { context, path } = request
+    const signIn = SIGN_IN_PATHS.includes(path) ? watchSignIn(typed, request) : undefined
+    const { verify } = context.password
+    // Each request has its own copy of `context`. It is changed in place, because a returned `verify` would
+    // replace the wrapper that an earlier hook has returned.
+    context.password = {
+      ...context.password,
+      verify: (argument) => calls.run(verify, argument, signIn?.beginCheck(argument.hash)),
+    }
+    // better-auth merges this into the context once all `before` hooks have run.
+    const response = signIn && { context: { context: signIn.context } }
     return request.returnHeaders ? { response } : response
+  }
+
+  function init(context: AuthContext): PasswordFunctions {
+    const own = context.options.emailAndPassword?.password
+    if (own?.hash || own?.verify) {
+      throw invalidArgument(
+        'riffle takes the place of emailAndPassword.password. Check that the `legacy` option of createPasswords ' +
+          'reads the records that it made, then remove it.',
+      )
+    }
+    return keepEarlierWrappers(context, { hash: typed.hash, verify: (argument) => calls.check(argument) })
   }
 
   return {
     id: 'riffle',
-    init: (context) => ({ context: { password: passwordFunctions(typed, context as AuthContext) } }),
-    hooks: { before: [{ matcher: ({ path = '' }) => SIGN_IN_PATHS.includes(path), handler: beforeSignIn }] },
-  }
-}
-
-function passwordFunctions(
-  typed: TypedPasswords,
-  { options, password: earlier }: AuthContext,
-): PasswordFunctions {
-  const own = options.emailAndPassword?.password
-  if (own?.hash || own?.verify) {
-    throw invalidArgument(
-      'riffle takes the place of emailAndPassword.password. Check that the `legacy` option of createPasswords ' +
-        'reads the records that it made, then remove it.',
-    )
-  }
-  const firstToInit = options.plugins?.find((plugin) => plugin.init)
-
-  return {
-    ...earlier,
-    async hash(password) {
-      // An earlier plugin may have wrapped the hash to refuse weak passwords, as haveIBeenPwned does.
-      if (firstToInit?.id !== 'riffle') await earlier.hash(password)
-      return typed.hash(password)
-    },
-    verify: ({ hash, password }) => typed.verify(hash, password),
+    init: (context) => ({ context: { password: init(context as AuthContext) } }),
+    // Any route may check a password, including those of other plugins.
+    hooks: { before: [{ matcher: () => true, handler: beforeRequest }] },
   }
 }

@@ -1,65 +1,108 @@
-import type { VerifyOptions } from 'riffle-core'
 import type { Account, Database, HookContext, Lookups, PasswordFunctions } from './context.js'
-import type { TypedPasswords } from './typed-passwords.js'
+import type { TypedPasswords, Upgrade } from './typed-passwords.js'
 
-/** Where better-auth hashes the password of an unknown user to pass the time, and drops the result. */
-const PATHS_WITH_DECOY = ['/sign-in/email', '/sign-in/username']
+const PHONE_PATH = '/sign-in/phone-number'
 
-export const SIGN_IN_PATHS = [...PATHS_WITH_DECOY, '/sign-in/phone-number']
+export const SIGN_IN_PATHS = ['/sign-in/email', '/sign-in/username', PHONE_PATH]
+
+interface WatchedSignIn {
+  /** The functions that this request runs with, in place of better-auth's. */
+  context: {
+    password: Pick<PasswordFunctions, 'hash'>
+    internalAdapter: Lookups
+    adapter: Pick<Database, 'findOne'>
+  }
+  /** Call it when the route checks a record. It returns the way to upgrade that record. */
+  beginCheck(record: string): Upgrade | undefined
+}
 
 /**
- * The functions that one sign-in request runs with. better-auth hands `verify` a record but not its account, so
- * these note the accounts that the request has read. The upgrade then comes with the check itself, whether a
- * session, a second factor or a verification email follows.
+ * better-auth gives `verify` a record but not its account, so this notes the accounts that one sign-in reads. The
+ * upgrade can then happen in the check itself, whether a session, a second factor or a verification email follows.
  */
-export function signInFunctions(
-  passwords: TypedPasswords,
-  { path, body, context }: HookContext,
-): { password: PasswordFunctions; internalAdapter: Lookups } {
+export function watchSignIn(passwords: TypedPasswords, { path, body, context }: HookContext): WatchedSignIn {
   const { internalAdapter, adapter } = context
   const accounts: Account[] = []
-  let isUnchecked = true
-  const verify: TypedPasswords['verify'] = (record, typed, options) => {
-    isUnchecked = false
-    return passwords.verify(record, typed, options)
+  let isChecked = false
+  // On these routes better-auth hashes an unknown user's password to pass the time, and drops the result.
+  let expectsDecoyHash = path !== PHONE_PATH
+
+  /** Takes as long as a wrong password. A quicker answer would show that the user is unknown or has no password. */
+  async function failCheck(password: unknown): Promise<void> {
+    if (isChecked || typeof password !== 'string') return
+    isChecked = true
+    await passwords.verify(undefined, password)
+  }
+
+  async function noteAccounts(found: (Account | null)[]): Promise<void> {
+    accounts.push(
+      ...found.filter((each): each is Account => each?.providerId === 'credential' && Boolean(each.password)),
+    )
+    if (accounts.length === 0) await failCheck(body?.password)
+  }
+
+  /** The username and phone routes make no decoy hash once they have found the user. */
+  function noteAccountsOfUser(found: (Account | null)[]): Promise<void> {
+    if (path !== '/sign-in/email') expectsDecoyHash = false
+    return noteAccounts(found)
   }
 
   return {
-    password: {
-      verify({ hash, password }) {
-        const account = accounts.find((each) => each.providerId === 'credential' && each.password === hash)
-        return verify(hash, password, account && upgradeOptions(adapter, account.id))
-      },
-
-      async hash(password) {
-        if (!isUnchecked || !PATHS_WITH_DECOY.includes(path)) return context.password.hash(password)
-        // A hash before any check is that decoy. It would end sooner than a wrong password does, and so show that
-        // the user is unknown. A failed check takes its place, and the empty result opens for no password.
-        await verify(undefined, password)
-        return ''
-      },
+    beginCheck(record) {
+      isChecked = true
+      expectsDecoyHash = false
+      const account = accounts.find(({ password }) => password === record)
+      return account && upgradeOf(adapter, account.id)
     },
 
-    internalAdapter: {
-      async findUserByEmail(...query) {
-        const found = await internalAdapter.findUserByEmail(...query)
-        accounts.push(...(found?.accounts ?? []))
-        return found
+    context: {
+      password: {
+        async hash(password) {
+          if (!expectsDecoyHash) return context.password.hash(password)
+          expectsDecoyHash = false
+          await failCheck(password)
+          // No password opens an empty record.
+          return ''
+        },
       },
 
-      async findCredentialAccount(...query) {
-        const account = await internalAdapter.findCredentialAccount(...query)
-        if (account?.password) accounts.push(account)
-        // better-auth answers a user who has no password at once.
-        else if (isUnchecked && typeof body?.password === 'string') await verify(undefined, body.password)
-        return account
+      internalAdapter: {
+        async findUserByEmail(...query) {
+          const found = await internalAdapter.findUserByEmail(...query)
+          if (found) await noteAccounts(found.accounts)
+          return found
+        },
+
+        // The username and phone routes, since 1.7.
+        async findCredentialAccount(...query) {
+          const account = await internalAdapter.findCredentialAccount(...query)
+          await noteAccountsOfUser([account])
+          return account
+        },
+
+        // The phone route, before 1.7.
+        async findAccountByUserId(...query) {
+          const found = await internalAdapter.findAccountByUserId(...query)
+          await noteAccountsOfUser(found)
+          return found
+        },
+      },
+
+      adapter: {
+        async findOne(query) {
+          const found = await adapter.findOne(query)
+          // The username route, before 1.7.
+          if (query.model === 'account') await noteAccountsOfUser([found])
+          if (query.model === 'user' && !found) await failCheck(body?.password)
+          return found
+        },
       },
     },
   }
 }
 
-/** These go straight to the database, so no hook of the app takes an upgrade for a change of password. */
-function upgradeOptions(database: Database, id: string): VerifyOptions<string, string> {
+/** These go straight to the database, so the app's hooks do not treat an upgrade as a change of password. */
+function upgradeOf(database: Database, id: string): Upgrade {
   const hasId = { field: 'id', value: id }
   return {
     id,
