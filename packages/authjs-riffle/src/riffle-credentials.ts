@@ -3,7 +3,24 @@ import { checkOptions, checkTypes, hasMethods, invalidArgument } from 'riffle-sh
 import { addressReader } from './address.js'
 import { checkUser, withTextId } from './check-user.js'
 import { defaultThrottle } from './default-throttle.js'
-import type { Profile, RiffleCredentialsOptions, RiffleProvider, SignIn, Users, WithTextId } from './types.js'
+import type {
+  Profile,
+  RiffleCredentialsOptions,
+  RiffleProvider,
+  SignIn,
+  Users,
+  Version4Request,
+  WithTextId,
+} from './types.js'
+import {
+  faultForVersion4,
+  isFetchRequest,
+  refusalForVersion4,
+  toFetchRequest,
+  CredentialsSignin as Version4Signin,
+} from './version-4.js'
+
+type Refused = { ok: false; refusal?: Error }
 
 const OPTIONS = [
   ...['CredentialsSignin', 'profile', 'address', 'scope', 'throttle'],
@@ -13,9 +30,12 @@ const CLIENT_CODES = new Map([
   ['ERR_RIFFLE_THROTTLED', 'throttled'],
   ['ERR_RIFFLE_OVERLOADED', 'overloaded'],
 ])
+const WHICH_CLASS =
+  'With next-auth 4, import CredentialsSignin from authjs-riffle. With Auth.js 5, import it from next-auth or ' +
+  '@auth/express. Then pass it to riffleCredentials as an option.'
 
 /**
- * A Credentials provider for Auth.js that checks its input and throttles wrong passwords. `users` is a migrator,
+ * A Credentials provider for Auth.js 5 and next-auth 4 that checks its input and throttles wrong passwords. `users` is a migrator,
  * an authenticator or your own function.
  *
  * @example
@@ -41,7 +61,7 @@ export function riffleCredentials<User, Chosen extends Profile>(
     login: string,
     password: string,
     signIn: SignIn,
-  ): Promise<{ ok: true; user: WithTextId<Chosen> } | { ok: false; refusal?: Error }> {
+  ): Promise<{ ok: true; user: WithTextId<Chosen> } | Refused> {
     try {
       const user = await checkUser(users, login, password, signIn)
       const chosen = user !== undefined && (await profile(user, signIn))
@@ -53,10 +73,31 @@ export function riffleCredentials<User, Chosen extends Profile>(
     }
   }
 
-  function rethrowForClient(error: unknown): never {
+  async function authorize(signIn: SignIn): Promise<WithTextId<Chosen> | null> {
+    const input = checkCredentials(signIn.fields[loginField], signIn.fields[passwordField])
+    if (!input.ok) throw failure(input.reason)
+    const { login, password } = input
+    const attempt = {
+      login: typeof users === 'function' ? login : users.normalizeLogin(login),
+      // Callback drivers such as mysql2 lose the async context. The throttle then finds the check by its password.
+      password,
+      address: addressOf(signIn.request),
+      scope: await scope?.(signIn),
+    }
+    const result = await throttle.run(attempt, () => check(login, password, signIn)).catch(asRefusal)
+    if (result.ok) return result.user
+    if (result.refusal) throw result.refusal
+    return null
+  }
+
+  /** Throws again any error that is a fault of the server. */
+  function asRefusal(error: unknown): Refused {
     const { code = '', retryAfterSeconds } = (error ?? {}) as { code?: string; retryAfterSeconds?: number }
+    // The app forgot an `await`, and the password was wrong.
+    if (code === 'ERR_RIFFLE_NOT_AWAITED') return { ok: false }
     const clientCode = CLIENT_CODES.get(code)
-    throw clientCode ? Object.assign(failure(clientCode), { retryAfterSeconds }) : error
+    if (!clientCode) throw error
+    return { ok: false, refusal: Object.assign(failure(clientCode), { retryAfterSeconds }) }
   }
 
   return {
@@ -73,21 +114,17 @@ export function riffleCredentials<User, Chosen extends Profile>(
       },
     },
 
-    async authorize(fields, request) {
-      const input = checkCredentials(fields[loginField], fields[passwordField])
-      if (!input.ok) throw failure(input.reason)
-      const signIn = { fields, request }
-      const attempt = {
-        login: typeof users === 'function' ? input.login : users.normalizeLogin(input.login),
-        address: addressOf(request),
-        scope: await scope?.(signIn),
+    async authorize(posted: SignIn['fields'] | undefined, request: Request | Version4Request) {
+      const fields = posted ?? {}
+      if (isFetchRequest(request)) {
+        if (CredentialsSignin === Version4Signin) throw invalidArgument(WHICH_CLASS)
+        return authorize({ fields, request })
       }
-      const result = await throttle
-        .run(attempt, () => check(input.login, input.password, signIn))
-        .catch(rethrowForClient)
-      if (result.ok) return result.user
-      if (result.refusal) throw result.refusal
-      return null
+      try {
+        return await authorize({ fields, request: toFetchRequest(request) })
+      } catch (error) {
+        throw error instanceof CredentialsSignin ? refusalForVersion4(error) : faultForVersion4(error)
+      }
     },
   }
 }
@@ -102,7 +139,7 @@ function checkArguments<User>(users: Users<User>, options: RiffleCredentialsOpti
   checkTypes(options, { scope: 'function', loginField: 'string', passwordField: 'string' })
   checkTypes(options, { id: 'string', name: 'string' })
   if (!(options.CredentialsSignin?.prototype instanceof Error)) {
-    throw invalidArgument('CredentialsSignin must be the class that next-auth or @auth/express exports.')
+    throw invalidArgument(WHICH_CLASS)
   }
   if (typeof options.profile !== 'function') {
     throw invalidArgument(

@@ -4,7 +4,14 @@ import type { Throttle } from 'riffle-core/throttle'
 export interface SignIn {
   /** Every field that the client posted, unchecked. */
   fields: Partial<Record<string, unknown>>
+  /** On next-auth 4 it has only the headers, the host and the query. */
   request: Request
+}
+
+/** What next-auth 4 gives a provider in place of a Fetch request. */
+export interface Version4Request {
+  headers?: Record<string, unknown> | undefined
+  query?: Record<string, unknown> | undefined
 }
 
 type Refusable<Value> = Value | null | undefined | false
@@ -21,15 +28,20 @@ export interface Profile {
 }
 
 export interface RiffleCredentialsOptions<User, Chosen extends Profile = Profile> {
-  /** The class that next-auth or @auth/express exports. Auth.js shows any other error as a configuration error. */
+  /** The class that next-auth 5 or @auth/express exports. For next-auth 4, the class that this package exports. */
   CredentialsSignin: new () => Error & { code: string }
   /** Chooses the fields that Auth.js gets, once the password is right. `null` refuses the user. */
   profile(user: User, signIn: SignIn): Awaitable<Refusable<Chosen>>
   /**
-   * The header in which your own proxy gives the client's address, or a function that finds it. Of a list, the
-   * last entry counts. Default: none, since a client can send any header.
+   * The header in which your own proxy gives the client's address, or a function that finds it. In a list, the
+   * last entry counts. `proxies` counts from the end instead: 2 is the entry before the last. Default: none, since
+   * a client can send any header.
    */
-  address?: string | ((request: Request) => string | null | undefined) | undefined
+  address?:
+    | string
+    | { header: string; proxies: number }
+    | ((request: Request) => string | null | undefined)
+    | undefined
   /** Keeps apart accounts that have the same login, such as those of two tenants. */
   scope?: ((signIn: SignIn) => Awaitable<string | number | bigint | null | undefined>) | undefined
   /** Default: `createThrottle()`. */
@@ -54,5 +66,9 @@ export interface RiffleProvider<Chosen extends Profile = Profile> {
   name: string
   type: 'credentials'
   credentials: Record<string, object>
+  authorize(
+    fields: SignIn['fields'] | undefined,
+    request: Version4Request,
+  ): Promise<WithTextId<Chosen> | null>
   authorize(fields: SignIn['fields'], request: Request): Promise<WithTextId<Chosen> | null>
 }

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto'
 import { CredentialsSignin, ExpressAuth } from '@auth/express'
 import { riffleCredentials } from 'authjs-riffle'
 import express from 'express'
+import { createConnection } from 'mysql2'
 import { createThrottle } from 'riffle-core/throttle'
 import { createMigrator, createPasswords } from 'riffle-migrate'
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest'
@@ -153,6 +154,30 @@ test.each([
   const client = await clientOf(users, { profile })
   expect([await client.signIn(ANN), await client.user()]).toEqual(['Configuration', undefined])
 })
+
+test.runIf(isAvailable('mysql'))(
+  "under mysql2's callbacks, a right password that profile refuses takes the floor",
+  async () => {
+    await usersTable('mysql')
+    const connection = createConnection(process.env.DATABASE_URL)
+    onTestFinished(() => connection.promise().end())
+    await connection.promise().ping()
+    const passwords = createPasswords({ hasher: cheapHasher(), failureFloorMs: 1000 })
+    let checkedAt = Number.NaN
+    const logIn = (email, password) =>
+      new Promise((resolve, reject) => {
+        connection.query('select * from users where email = ?', [email], (error, rows) => {
+          if (error) return reject(error)
+          checkedAt = performance.now()
+          passwords.verify(rows[0].password, password).then((isRight) => resolve(isRight && rows[0]), reject)
+        })
+      })
+    const profile = vi.fn(() => null)
+    expect(await (await clientOf(logIn, { profile })).signIn(ANN)).toBe('credentials')
+    expect(performance.now() - checkedAt).toBeGreaterThan(995)
+    expect(profile).toHaveBeenCalledOnce()
+  },
+)
 
 test('the fields can have other names', async () => {
   const client = await clientOf((await migrator()).users, { loginField: 'user', passwordField: 'secret' })

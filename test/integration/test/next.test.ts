@@ -7,7 +7,7 @@ import { createClient } from '../../support/http.js'
 import { ROOT, runNode, start } from '../../support/processes.js'
 import { ANN, BOB, PLAIN, tenTimes, usersTable } from './support/accounts.js'
 import { authjsClient } from './support/authjs-client.js'
-import { INTEGRATION, layOutApp, section } from './support/recipe.js'
+import { INTEGRATION, layOutApp, nextAuth4Config, section } from './support/recipe.js'
 
 const NEXT = join(INTEGRATION, 'node_modules/next/dist/bin/next')
 const PACKAGES = {
@@ -17,7 +17,11 @@ const PACKAGES = {
 }
 
 async function buildAndStart() {
-  const cwd = layOutApp(['kysely', 'next'], { ...section('authjs', 'Next.js'), 'package.json': '{}' })
+  const cwd = layOutApp(['kysely', 'next'], {
+    ...section('authjs', 'Next.js'),
+    'auth-4.ts': nextAuth4Config(),
+    'package.json': '{}',
+  })
   // Copied, since Next.js treats a linked package as the app's own source.
   for (const [name, folder] of Object.entries(PACKAGES)) {
     for (const part of ['package.json', 'dist'])
@@ -78,5 +82,13 @@ test.runIf(isAvailable('postgres'))(
       'ok',
       'ok',
     ])
+
+    // next-auth 4 in a route of the same app. Its provider has the same id, so it shares the counts.
+    const old = await authjsClient(`${origin}/api/auth-4`)
+    expect([await old.signIn(ANN), await old.signIn(wrong, { headers })]).toEqual([
+      'throttled',
+      'CredentialsSignin',
+    ])
+    expect([await old.signIn(BOB), await old.user()]).toEqual(['ok', { email: BOB.email }])
   },
 )

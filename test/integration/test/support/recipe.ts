@@ -26,6 +26,10 @@ export function section(page, heading) {
   return Object.fromEntries(found.map(({ code }) => [/^\/\/ (\S+\.ts)\n/.exec(code)[1], code]))
 }
 
+/** The manual's config for next-auth 4, which is installed here under another name. */
+export const nextAuth4Config = () =>
+  section('authjs', 'next-auth 4')['auth.ts'].replace("'next-auth'", "'next-auth-4'")
+
 /** The manual's passwords.ts at the lowest cost. */
 export function cheapPasswords() {
   const { 'passwords.ts': code } = section('orms', 'Before you start')
@@ -33,8 +37,8 @@ export function cheapPasswords() {
 }
 
 /**
- * Lays out an app: `apps` name folders of integration/apps, which hold what snippets take from the reader, and
- * `files` are the snippets. It stands inside integration/, so that it finds the packages there.
+ * Lays out an app: `apps` name folders of test/integration/apps, which hold what snippets take from the reader, and
+ * `files` are the snippets. It stands inside test/integration, so that it finds the packages there.
  */
 export function layOutApp(apps, files) {
   mkdirSync(join(INTEGRATION, 'build'), { recursive: true })
