@@ -13,12 +13,14 @@ const USER = { id: 1, email: ANN.email }
 const RECORD = hashSync(ANN.password, 4)
 const REQUIRED = { CredentialsSignin, profile: ({ id }) => ({ id }) }
 
-const lookUp = (_login, password) => (password === ANN.password ? USER : null)
 const cheapPasswords = (options = {}) =>
   createPasswords({ hasher: cheapHasher(), maxFailureFloorMs: 0, ...options })
 
+let lookUp: (login: string, password: string) => typeof USER | null
+
 beforeEach(() => {
-  // The default counts last as long as the process.
+  // The default counts last as long as the process, by provider id and by function.
+  lookUp = (_login, password) => (password === ANN.password ? USER : null)
   delete globalThis[Symbol.for('authjs-riffle.throttles')]
   vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
 })

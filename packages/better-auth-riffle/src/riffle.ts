@@ -54,7 +54,11 @@ export function riffle(passwords: Passwords<string>): RifflePlugin {
           'reads the records that it made, then remove it.',
       )
     }
-    return keepEarlierWrappers(context, { hash: typed.hash, verify: (argument) => calls.check(argument) })
+    const verify: PasswordFunctions['verify'] = (argument) => calls.check(argument)
+    const password = keepEarlierWrappers(context, { hash: typed.hash, verify })
+    if (password.verify === verify) return password
+    // Later plugins now wrap the earlier plugins' wrappers, and may forget to await those too.
+    return { ...password, verify: (argument) => calls.watch(argument, password.verify(argument)) }
   }
 
   return {

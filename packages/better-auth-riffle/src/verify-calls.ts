@@ -1,38 +1,23 @@
 // A route calls `password.verify`. The call goes through other plugins' wrappers, and ends in Riffle's check. This
 // file joins the two ends: the check learns which account to upgrade, and the route learns what the check found.
-import { warnOnce } from 'riffle-shared'
+import { watchVerdict } from 'riffle-core/internal'
+import { createThrottle } from 'riffle-core/throttle'
+import { hasCode } from 'riffle-shared'
 import type { PasswordFunctions, VerifyArgument } from './context.js'
 import type { TypedPasswords, Upgrade } from './typed-passwords.js'
 
 interface Call {
-  argument: VerifyArgument
   upgrade: Upgrade | undefined
-  checks: Check[]
-}
-
-interface Check {
-  isRight: Promise<boolean>
-  answer: WatchedPromise<boolean>
-}
-
-/** Notes whether anybody has asked for its result. `await` calls the `then` of a subclass. */
-class WatchedPromise<Value> extends Promise<Value> {
-  result = { isAwaited: false }
-
-  // biome-ignore lint/suspicious/noThenProperty: this is a promise
-  override then<Fulfilled = Value, Rejected = never>(
-    onFulfilled?: ((value: Value) => Fulfilled | PromiseLike<Fulfilled>) | null,
-    onRejected?: ((reason: unknown) => Rejected | PromiseLike<Rejected>) | null,
-  ): Promise<Fulfilled | Rejected> {
-    const next = super.then(onFulfilled, onRejected)
-    if (onFulfilled) this.result.isAwaited = true
-    // `catch` does not read the result. It passes the result on to the next promise.
-    return Object.assign(next, { result: this.result })
-  }
+  unfinishedChecks: Set<Promise<boolean>>
 }
 
 export class VerifyCalls {
-  readonly #running = new Set<Call>()
+  readonly #running = new Map<VerifyArgument, Call>()
+  /**
+   * It counts nothing. It is here for two other rules of an attempt: a wrong password fails although a wrapper forgot
+   * `await`, and a right password that a wrapper refuses takes as long as a wrong one.
+   */
+  readonly #attempts = createThrottle(false)
 
   constructor(private readonly passwords: TypedPasswords) {}
 
@@ -42,43 +27,42 @@ export class VerifyCalls {
     argument: VerifyArgument,
     upgrade: Upgrade | undefined,
   ): Promise<boolean> {
-    const call: Call = { argument, upgrade, checks: [] }
-    this.#running.add(call)
+    const call: Call = { upgrade, unfinishedChecks: new Set() }
+    this.#running.set(argument, call)
     try {
-      if (!(await verify(argument))) return false
-    } finally {
-      this.#running.delete(call)
-    }
-    // A promise is truthy, so a wrapper that forgets `await` says yes to every password.
-    for (const { isRight, answer } of call.checks) {
-      if (answer.result.isAwaited || (await isRight)) continue
-      warnOnce(
-        'RIFFLE_NOT_AWAITED',
-        'A better-auth plugin accepted a wrong password without waiting for password.verify, so riffle refused ' +
-          'the password. Add the missing `await` to that plugin.',
+      return await this.#attempts.run(
+        { login: '', address: undefined, password: argument.password },
+        async () => {
+          if (!(await verify(argument))) return false
+          // If one wrapper awaits the check, but the next wrapper forgets to await the first, the check still runs.
+          return (await Promise.all(call.unfinishedChecks)).every(Boolean)
+        },
       )
-      return false
+    } catch (error) {
+      if (hasCode(error, 'ERR_RIFFLE_NOT_AWAITED')) return false
+      throw error
+    } finally {
+      this.#running.delete(argument)
     }
-    return true
   }
 
   /** Riffle's end, which the innermost wrapper calls. */
   check(argument: VerifyArgument): Promise<boolean> {
-    const calls = this.#callsOf(argument)
-    const upgrade = calls.find((call) => call.argument.hash === argument.hash)?.upgrade
-    const isRight = this.passwords.verify(argument.hash, argument.password, upgrade)
-    const answer = new WatchedPromise<boolean>((resolve) => resolve(isRight))
-    // If a wrapper drops the promise, its rejection must not end the process. `run` reports the error.
-    if (calls.length > 0) answer.catch(() => {})
-    for (const call of calls) call.checks.push({ isRight, answer })
-    return answer
+    const { hash, password } = argument
+    // A wrapper may have copied the argument.
+    const call = this.#running.get(argument) ?? [...this.#running].find(([other]) => other.hash === hash)?.[1]
+    return this.watch(argument, this.passwords.verify(hash, password, call?.upgrade))
   }
 
-  /** A wrapper may copy or change the argument. Then the check counts for every call that it can belong to. */
-  #callsOf(argument: VerifyArgument): Call[] {
-    const all = [...this.#running]
-    const sameArgument = all.filter((call) => call.argument === argument)
-    const sameRecord = all.filter((call) => call.argument.hash === argument.hash)
-    return [sameArgument, sameRecord].find((calls) => calls.length > 0) ?? all
+  /** Returns `isRight` as a promise that a wrapper cannot ignore. */
+  watch(argument: VerifyArgument, isRight: Promise<boolean>): Promise<boolean> {
+    const unfinished = this.#running.get(argument)?.unfinishedChecks
+    const finish = (): unknown => unfinished?.delete(isRight)
+    unfinished?.add(isRight)
+    isRight.then(finish, finish)
+    const watched = watchVerdict('password.verify', argument.password, isRight)
+    // If a wrapper drops the promise, an overload must not end the process.
+    watched.catch(() => {})
+    return watched
   }
 }

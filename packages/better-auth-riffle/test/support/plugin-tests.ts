@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { hashSync } from 'bcrypt'
 import { riffle } from 'better-auth-riffle'
 import Sqlite from 'better-sqlite3'
@@ -152,6 +153,33 @@ export function testPlugin(library) {
       expect(await Promise.all([signIn('wrong'), signIn('wrong too')])).toEqual([401, 401])
       expect([await changePassword('wrong'), await signIn(PASSWORD)]).toEqual([400, 200])
     })
+  })
+
+  test.each([
+    ['before', (verify, argument) => sleep(5).then(() => verify(argument))],
+    ['after', async (verify, argument) => await verify(argument)],
+  ])(
+    'a plugin that forgets to await another plugin, listed %s, lets no wrong password in',
+    async (place, careful) => {
+      const plugins = {
+        before: [],
+        after: [{ ...wrapping(async (verify, argument) => Boolean(verify(argument))), id: 'forgetful' }],
+      }
+      plugins[place].unshift(wrapping(careful))
+      const { signIn } = await setUp(plugins)
+      expect([await signIn('wrong'), await signIn(PASSWORD)]).toEqual([401, 200])
+    },
+  )
+
+  test('a right password that a wrapper refuses takes as long as a wrong one', async () => {
+    const refusing = wrapping((verify, argument) => verify(argument).then(() => false))
+    const { signIn } = await setUp({
+      after: [refusing],
+      login: { failureFloorMs: 300, maxFailureFloorMs: 300 },
+    })
+    const startedAt = performance.now()
+    expect(await signIn(PASSWORD)).toBe(401)
+    expect(performance.now() - startedAt).toBeGreaterThan(295)
   })
 
   test('a hook that wraps verify for one request can refuse', async () => {
