@@ -30,6 +30,7 @@ const { error } = await asc.main(['kernel.ts', '--outFile', 'kernel.wasm', ...fl
   },
 })
 if (error) throw error
+writeFileSync('build/hasher/wasm-binary.js', `export const wasmBase64 = '${kernel.toString('base64')}'\n`)
 
 const { outputFiles } = await build({
   entryPoints: ['build/pool/worker.js'],

@@ -16,6 +16,8 @@ export class Gate {
   running = 0
   waiting = 0
   refused = 0
+  /** What a refused caller is told to do. */
+  advice = 'Try again shortly.'
   /** In the order of service. None is empty. */
   readonly #lanes = new Map<unknown, Set<Waiter>>()
   readonly #slots: number
@@ -79,7 +81,7 @@ export class Gate {
   /** A full queue turns away the last of its longest lane, which may be the newcomer. */
   #makeRoom(ownLength: number): void {
     this.refused++
-    const message = `The queue of ${this.#maxQueue} is full. Try again shortly.`
+    const message = `The queue of ${this.#maxQueue} is full. ${this.advice}`
     const error = new RiffleError('ERR_RIFFLE_OVERLOADED', message)
     let longest = new Set<Waiter>()
     for (const waiters of this.#lanes.values()) if (waiters.size > longest.size) longest = waiters

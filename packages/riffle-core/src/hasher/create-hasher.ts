@@ -49,7 +49,7 @@ export function createHasher(options: HasherOptions = {}): RiffleHasher {
       threads: scrambler.threads,
       kernel: scrambler.kernelName,
     }),
-    close: () => pool.close(),
+    close: () => scrambler.close(),
   }
   return Object.assign(hasher, { [SCRAMBLER]: scrambler })
 }

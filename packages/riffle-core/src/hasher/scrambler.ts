@@ -2,16 +2,25 @@ import { randomBytes, timingSafeEqual } from 'node:crypto'
 import { checkInteger, checkOptions, checkTypes, Gate, QUEUE_PER_SLOT } from 'riffle-shared'
 import { type Cost, checkCost, isWeaker } from '../cost.js'
 import { chooseKernel } from '../kernel/choose-kernel.js'
-import { PURPOSE } from '../kernel/engine.js'
+import { PURPOSE, type ScrambleInput } from '../kernel/engine.js'
 import { defaultThreads } from '../pool/default-threads.js'
 import { WorkerPool } from '../pool/worker-pool.js'
 import type { Inner } from '../record/inner.js'
 import { Keyring } from '../record/keyring.js'
-import { formatRecord, HASH_BYTES, type RiffleRecord, SALT_BYTES } from '../record/record.js'
+import {
+  formatRecord,
+  HASH_BYTES,
+  type RecordSetting,
+  type RiffleRecord,
+  SALT_BYTES,
+} from '../record/record.js'
 import { createLimitCheck } from './limits.js'
+import { SyncRunner } from './sync-runner.js'
 import type { HasherOptions } from './types.js'
 
 const OPTIONS = ['garlic', 'depth', 'threads', 'maxQueue', 'limits', 'kernel', 'peppers', 'allowDowngrade']
+const QUEUE_ADVICE =
+  'Try again shortly. To queue more calls at once, as an import does, raise maxQueue in createHasher.'
 
 /** The machinery behind a hasher. It works on parsed records, plain or wrapped, and on bytes that it wipes. */
 export class Scrambler {
@@ -23,6 +32,7 @@ export class Scrambler {
   /** Whole logins queue here, whatever their scheme, so that all kinds wait and are refused alike. */
   readonly logins: Gate
   readonly checkLimits: (cost: Cost) => void
+  readonly #sync: SyncRunner
   readonly #allowDowngrade: boolean
 
   constructor(options: HasherOptions) {
@@ -39,6 +49,8 @@ export class Scrambler {
     this.checkLimits = createLimitCheck(limits, this.cost)
     this.pool = new WorkerPool({ threads, maxQueue, kernel, garlic: this.cost.garlic })
     this.logins = new Gate(threads, maxQueue)
+    for (const gate of [this.pool.gate, this.logins]) gate.advice = QUEUE_ADVICE
+    this.#sync = new SyncRunner(kernel, this.cost.garlic)
     this.#allowDowngrade = options.allowDowngrade ?? false
   }
 
@@ -47,15 +59,34 @@ export class Scrambler {
     secret: Uint8Array,
     { inner, cost = this.cost, signal }: { inner?: Inner; cost?: Cost; signal?: AbortSignal | undefined },
   ): Promise<string> {
-    const fields = { ...cost, pepperId: undefined, inner, salt: randomBytes(SALT_BYTES) }
-    const hash = await this.#tag(inner ? 'wrap' : 'hash', fields, secret, signal)
-    return formatRecord(this.keyring.seal({ ...fields, hash }))
+    return this.#complete(this.#newSetting(cost, inner), secret, inner ? 'wrap' : 'hash', signal)
+  }
+
+  /** The start of a new record, up to its hash. */
+  newSalt(): string {
+    const record = formatRecord({
+      ...this.#newSetting(this.cost, undefined),
+      hash: new Uint8Array(HASH_BYTES),
+    })
+    return record.slice(0, record.lastIndexOf('$') + 1)
+  }
+
+  /** The record that has exactly this setting, whatever the hasher's own cost and current pepper are. */
+  async recordOf(setting: RecordSetting, secret: Uint8Array): Promise<string> {
+    this.checkLimits(setting)
+    return this.#complete(setting, secret, 'hash', undefined)
+  }
+
+  /** The same as recordOf, on the calling thread. */
+  recordOfSync(setting: RecordSetting, secret: Uint8Array): string {
+    this.checkLimits(setting)
+    return this.#format(setting, this.#sync.run(inputOf(setting, secret)))
   }
 
   async matches(record: RiffleRecord, secret: Uint8Array, signal: AbortSignal | undefined): Promise<boolean> {
     this.checkLimits(record)
     const expected = this.keyring.unseal(record).hash
-    return timingSafeEqual(await this.#tag('verify', record, secret, signal), expected)
+    return timingSafeEqual(await this.pool.run('verify', inputOf(record, secret), signal), expected)
   }
 
   /** The length that `create` would give, without the work. */
@@ -81,15 +112,31 @@ export class Scrambler {
     return formatRecord(this.keyring.seal(this.keyring.unseal(record)))
   }
 
-  #tag(
-    operation: 'hash' | 'verify' | 'wrap',
-    { garlic, depth, salt, inner }: Omit<RiffleRecord, 'hash'>,
-    password: Uint8Array,
-    signal: AbortSignal | undefined,
-  ): Promise<Uint8Array> {
-    const purpose = inner ? PURPOSE.wrap : PURPOSE.record
-    // The salt is copied because a small Buffer is a view of a shared slab, which would be cloned whole.
-    const input = { purpose, garlic, depth, length: HASH_BYTES, salt: new Uint8Array(salt), password }
-    return this.pool.run(operation, input, signal)
+  close(): Promise<void> {
+    this.#sync.close()
+    return this.pool.close()
   }
+
+  #newSetting(cost: Cost, inner: Inner | undefined): RecordSetting {
+    return { ...cost, pepperId: this.keyring.currentId, inner, salt: randomBytes(SALT_BYTES) }
+  }
+
+  async #complete(
+    setting: RecordSetting,
+    secret: Uint8Array,
+    operation: 'hash' | 'wrap',
+    signal: AbortSignal | undefined,
+  ): Promise<string> {
+    return this.#format(setting, await this.pool.run(operation, inputOf(setting, secret), signal))
+  }
+
+  #format(setting: RecordSetting, hash: Uint8Array): string {
+    return formatRecord(this.keyring.sealWith(setting.pepperId, { ...setting, pepperId: undefined, hash }))
+  }
+}
+
+function inputOf({ garlic, depth, salt, inner }: RecordSetting, password: Uint8Array): ScrambleInput {
+  const purpose = inner ? PURPOSE.wrap : PURPOSE.record
+  // The salt is copied because a small Buffer is a view of a shared slab, which would be cloned whole.
+  return { purpose, garlic, depth, length: HASH_BYTES, salt: new Uint8Array(salt), password }
 }

@@ -33,11 +33,15 @@ export class Keyring {
 
   /** Puts a record without a pepper under the current one. */
   seal(bare: RiffleRecord): RiffleRecord {
-    if (this.currentId === undefined) return bare
-    const key = this.#keyFor(this.currentId)
+    return this.sealWith(this.currentId, bare)
+  }
+
+  sealWith(pepperId: string | undefined, bare: RiffleRecord): RiffleRecord {
+    if (pepperId === undefined) return bare
+    const key = this.#keyFor(pepperId)
     let [left, right] = halves(bare.hash)
     for (const round of ROUNDS) [left, right] = [right, mask(left, key, round, right, bare)]
-    return { ...bare, pepperId: this.currentId, hash: Buffer.concat([left, right]) }
+    return { ...bare, pepperId, hash: Buffer.concat([left, right]) }
   }
 
   /** The same record without its pepper. */

@@ -10,6 +10,9 @@ export interface RiffleRecord extends Cost {
   hash: Uint8Array
 }
 
+/** All of a record but its hash. */
+export type RecordSetting = Omit<RiffleRecord, 'hash'>
+
 export const HASH_BYTES = 32
 export const SALT_BYTES = 16
 
