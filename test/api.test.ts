@@ -54,6 +54,7 @@ test.for([
   ['authjs-riffle', 'authjs-riffle', 'index.d.ts'],
   ['better-auth-riffle', 'better-auth-riffle', 'index.d.ts'],
   ['riffle-migrate', 'migrate', 'index.d.ts'],
+  ['riffle-migrate-bcrypt', 'migrate', 'bcrypt.d.ts'],
   ['riffle-native', 'riffle-native', 'index.d.ts'],
 ])('the API of %s', async ([name, folder, entry]) => {
   await expect(declaredApi(folder, entry)).toMatchFileSnapshot(`api/${name}.txt`)

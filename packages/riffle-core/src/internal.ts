@@ -1,6 +1,11 @@
 // For Riffle's own packages, which pin this exact version. Not a public API: it changes without notice.
 export { hasherOptionsFromEnvironment } from './cli/environment.js'
+export { scramblerOf } from './hasher/create-hasher.js'
+export type { Scrambler } from './hasher/scrambler.js'
 export { locateAddon } from './kernel/choose-kernel.js'
 export { createLogin } from './login/create-authenticator.js'
 export { LOGIN_OPTIONS } from './login/password-flow.js'
 export { watchVerdict } from './login/watch-verdict.js'
+export type { Reading } from './records/reading.js'
+export { RecordReader } from './records/record-reader.js'
+export { CheckReport } from './throttle/attempt.js'
