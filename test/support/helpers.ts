@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import { inspect } from 'node:util'
 import { createHasher, RiffleError } from 'riffle-core'
 import { RiffleError as UnbundledError } from 'riffle-shared'
-import { expect, onTestFinished } from 'vitest'
+import { expect, onTestFinished, vi } from 'vitest'
 
 export const KEY_A = new Uint8Array(32).fill(0xa1)
 export const KEY_B = new Uint8Array(48).fill(0xb2)
@@ -43,3 +43,10 @@ export function deferred() {
 }
 
 export const range = (length) => Array.from({ length }, (_, index) => index)
+
+/** Keeps process warnings out of the output, and returns a function that lists them. */
+export function catchWarnings() {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
+  onTestFinished(() => warn.mockRestore())
+  return () => warn.mock.calls.map(([message, options]) => ({ message, code: options?.code }))
+}

@@ -1,6 +1,6 @@
 import { createMigrator } from 'riffle-migrate'
 import { expect, test } from 'vitest'
-import { cheapHasher, expectCode, expectNoSecrets } from '../../../test/support/helpers.js'
+import { cheapHasher, expectCode, expectNoSecrets, range } from '../../../test/support/helpers.js'
 import { BCRYPT, tryLogin } from './support/users-table.js'
 
 /** A class, so that a method called without its `this` fails. */
@@ -141,3 +141,38 @@ test.for([null, {}, { findByLogin() {}, swapRecord() {}, scan: [] }])(
     await expectCode(() => createMigrator({ store }), 'INVALID_ARGUMENT')
   },
 )
+
+test.for([
+  ['gives logins', {}],
+  [
+    'gives no logins',
+    {
+      scan() {
+        return Array.from(this.accounts.values(), ({ id, record }) => ({ id, record }))
+      },
+      async findByLogin(login) {
+        return [...this.accounts.values()].filter((account) => account.login === login).map((account) => ({ ...account, user: {} }))
+      },
+    },
+  ],
+])('a store that silently keeps 60 characters, and whose scan %s, loses no account', async ([, methods]) => {
+  const cut = []
+  async function setRecord(id, record) {
+    if (record.length > 60) cut.push(id)
+    return Boolean(Object.assign(this.accounts.get(id), { record: record.slice(0, 60) }))
+  }
+  const logins = range(100).map((n) => `user${n}`)
+  const { users, records } = migratorWith({ ...methods, setRecord }, logins)
+  expect((await expectCode(users.wrap(), 'COLUMN_TOO_NARROW')).message).toContain('was put back')
+  expect(cut).toHaveLength(1)
+  expect(await users.authenticate('user5', 'right')).toMatchObject({ ok: true, upgraded: false })
+  await expectCode(users.setPassword(6, 'new'), 'COLUMN_TOO_NARROW')
+  expect(records()).toEqual(logins.map(() => BCRYPT))
+})
+
+test('a scan that fails does not carry the row that it quotes into our error', async () => {
+  function scan() {
+    throw new Error(`Cannot decode ${JSON.stringify({ id: 0, record: BCRYPT })}`)
+  }
+  expectNoSecrets(await expectCode(migratorWith({ scan }).users.audit(), 'STORE_FAILED'), BCRYPT.slice(-20))
+})

@@ -1,9 +1,11 @@
 // Random interleavings against a model of the first two rules: no more wrong passwords are checked than the limits
 // allow, and nothing but wrong passwords leads to a block.
+import { AsyncResource } from 'node:async_hooks'
 import { setTimeout as sleep } from 'node:timers/promises'
 import fc from 'fast-check'
+import { createHasher, createPasswords } from 'riffle-core'
 import { createThrottle } from 'riffle-core/throttle'
-import { expect, test } from 'vitest'
+import { afterAll, expect, test } from 'vitest'
 import { deferred } from '../../../test/support/helpers.js'
 import { runNode } from '../../../test/support/processes.js'
 import { limiterStore, onEachLimiterStore, stopTheWaitClock } from './support/limiters.js'
@@ -12,10 +14,21 @@ const LOGINS = ['ann', 'bob']
 const ADDRESSES = ['192.0.2.1', '192.0.2.2', '192.0.2.3']
 const [SHORT_WINDOW, LONG_WINDOW, STEP] = [900, 3600, 1000]
 
+const THROWS = ['wrong, then throws', 'wrong, then throws', 'right, then throws']
+const hasher = createHasher({ garlic: 4, threads: 1 })
+afterAll(() => hasher.close())
+const passwords = createPasswords({ hasher, maxFailureFloorMs: 0 })
+const bindContext = () => AsyncResource.bind((callback) => callback())
+const inNoContext = bindContext()
+
 const client = fc.record({
   login: fc.constantFrom('ann', ...LOGINS),
   address: fc.constantFrom(...ADDRESSES),
-  end: fc.constantFrom('wrong', 'wrong', 'wrong', 'wrong', 'right', 'fault', 'hang up'),
+  end: fc.constantFrom('wrong', 'wrong', 'wrong', 'wrong', 'right', 'fault', 'hang up', ...THROWS),
+  // What stands between the throttle and a real check, and which of two passwords the client shares with others.
+  isNested: fc.boolean(),
+  context: fc.constantFrom('own', 'lost', `another's`),
+  password: fc.constantFrom('right', 'also right'),
   process: fc.nat(1),
 })
 const steps = fc.array(
@@ -56,10 +69,12 @@ class Model {
     return { pair, knownAs, counts: [pair, count('address', address, this.stepsPassed), ...wide] }
   }
 
-  start({ login, address, end, process }) {
+  start({ login, address, end, process, isNested, context, password }) {
     const attempt = {
       ...this.countsOf({ login, address }),
       end,
+      context,
+      password,
       stop: new AbortController(),
       isRunning: false,
     }
@@ -67,11 +82,13 @@ class Model {
       for (const count of attempt.counts) {
         if (count.wrong + count.running++ >= count.limit) this.faults.push(`An extra try on ${count.name}`)
       }
-      return Object.assign(attempt, { isRunning: true, verdict: deferred() }).verdict.promise
+      return Object.assign(attempt, { isRunning: true, verdict: deferred(), inContext: bindContext() }).verdict.promise
     }
+    const request = { login, address, password, signal: attempt.stop.signal }
+    const nested = () => createThrottle().run({ ...request, signal: undefined }, check)
     this.attempts.add(attempt)
     attempt.ended = this.throttles[process % this.throttles.length]
-      .run({ login, address, signal: attempt.stop.signal }, check)
+      .run(request, isNested ? nested : check)
       .catch((error) => {
         const isFull = attempt.counts.some(({ wrong, limit }) => wrong >= limit)
         if (error.code === 'ERR_RIFFLE_THROTTLED' && isFull) this.seen.add('throttled')
@@ -81,11 +98,25 @@ class Model {
     return attempt
   }
 
+  /** A real check. It is heard by its own attempt, by the owner of its context, and by all with its password. */
+  async checkPassword(attempt, isRight) {
+    const other = this.those(true).find((each) => each !== attempt)
+    const owner = { own: attempt, lost: undefined, "another's": other }[attempt.context]
+    const record = isRight ? await hasher.hash(attempt.password) : null
+    const listeners = this.those(true).filter((each) => each === owner || each.password === attempt.password)
+    for (const each of listeners) each.heardWrong ||= !isRight
+    expect(await (owner?.inContext ?? inNoContext)(() => passwords.verify(record, attempt.password))).toBe(isRight)
+    this.seen.add(`${attempt.context} context`)
+  }
+
   async finish(attempt) {
     const { end, counts, pair, verdict } = attempt
+    if (THROWS.includes(end)) await this.checkPassword(attempt, end.startsWith('right'))
+    // A client that hangs up counts as wrong, unless the checks that it heard of were all right.
+    const throwsWrong = attempt.heardWrong ?? end === 'hang up'
     for (const count of counts) {
       count.running--
-      if (end === 'wrong' || end === 'hang up') count.wrong++
+      if (end === 'wrong' || (end !== 'right' && throwsWrong)) count.wrong++
     }
     if (end === 'right') {
       pair.wrong = 0
@@ -182,7 +213,7 @@ async function checkModel(makeModel, scale = 1) {
     expect(model.faults).toEqual([])
   }
   await fc.assert(fc.asyncProperty(steps, holds), { numRuns: 25, endOnFailure: true })
-  expect([...seen].sort()).toEqual(['outlasted', 'throttled', 'waited'])
+  expect([...seen].sort()).toEqual([`another's context`, 'lost context', 'outlasted', 'own context', 'throttled', 'waited'])
 }
 
 onEachLimiterStore((kind) => {
@@ -209,7 +240,8 @@ test('the default memory keeps the rules', async () => {
 
 test(`a million logins fit in a small heap, and leave a victim's count and a known address as they were`, async () => {
   const script = `
-    import { createThrottle } from 'riffle-core/throttle'
+    import { createHasher, createPasswords } from 'riffle-core'
+import { createThrottle } from 'riffle-core/throttle'
     const throttle = createThrottle()
     const attempt = (login, address, isRight) => throttle.run({ login, address }, () => isRight).catch(() => 'blocked')
     await attempt('owner', '192.0.2.1', true)

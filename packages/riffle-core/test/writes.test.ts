@@ -1,0 +1,177 @@
+// Every write is confirmed, on stores that cut, ignore or lag.
+import { createAuthenticator, createPasswords } from 'riffle-core'
+import { describe, expect, test, vi } from 'vitest'
+import { cheapHasher, expectCode, expectNoSecrets } from '../../../test/support/helpers.js'
+import { oldScheme as longScheme, sha256 } from './support/map-users.js'
+
+const OLD = `o:${sha256('right').toString('base64')}`
+const oldScheme = {
+  ...longScheme,
+  parse: ({ text }) =>
+    text.startsWith('o:') ? { params: {}, salt: new Uint8Array(), digest: Buffer.from(text.slice(2), 'base64') } : undefined,
+}
+const WHOLE = /^\$riffle\$g=4,l=1\$[^$]{22}\$[^$]{43}$/
+
+/** One account. `keep` is what the store makes of a record, and `show` is what a read gives. */
+function setUp({ keep = (record) => record, show = (record) => record, ...methods } = {}) {
+  const state = { record: OLD, events: [] }
+  const write = (record) => Boolean(Object.assign(state, { record: keep(record, state.record) }))
+  const store = {
+    findByLogin: vi.fn(async (_login, options) => ({ id: 1, user: {}, record: show(state.record, options) })),
+    swapRecord: vi.fn(async (_id, previous, next) => state.record === previous && write(next)),
+    setRecord: async (_id, record) => write(record),
+    ...methods,
+  }
+  const options = { hasher: cheapHasher(), legacy: [oldScheme], onEvent: (event) => state.events.push(event) }
+  const users = createAuthenticator({ store, ...options })
+  const logIn = async () => (await users.authenticate('ann', 'right')).upgraded
+  const failure = () => state.events.find(({ type }) => type === 'upgrade-failed')?.error
+  return Object.assign(state, { store, users, logIn, failure, passwords: createPasswords(options) })
+}
+const cutAt60 = (record) => record.slice(0, 60)
+
+describe(`an app's own store`, () => {
+  test('that works gets one write, and is asked for its latest record', async () => {
+    const { logIn, store } = setUp()
+    expect([await logIn(), store.swapRecord.mock.calls.length]).toEqual([true, 1])
+    expect(store.findByLogin.mock.calls.map(([, { latest }]) => latest)).toEqual([undefined, true, true])
+  })
+
+  test.for([
+    ['shows it', {}],
+    ['reads from a replica that is behind', { show: () => OLD }],
+  ])('that cuts a record and %s gets the old record back', async ([, more]) => {
+    const account = setUp({ keep: cutAt60, ...more })
+    expect([await account.logIn(), account.record]).toEqual([false, OLD])
+    expect(account.failure()).toMatchObject({ code: 'ERR_RIFFLE_COLUMN_TOO_NARROW', message: expect.stringContaining('was put back') })
+  })
+
+  test('that cuts a new password says so, although it cannot be read by id', async () => {
+    const error = await expectCode(setUp({ keep: cutAt60 }).users.setPassword(1, 'new'), 'COLUMN_TOO_NARROW')
+    expect(error.message).toContain('needs a password reset')
+  })
+
+  test('that counts only rows that changed takes new passwords, and is searched for a cut only once', async () => {
+    const swapRecord = vi.fn(async () => 0)
+    const account = setUp({ swapRecord })
+    await account.users.setPassword(1, 'new')
+    swapRecord.mockClear()
+    await account.users.setPassword(1, 'newer')
+    expect([account.record, swapRecord.mock.calls.length]).toEqual([expect.stringMatching(WHOLE), 1])
+  })
+
+  test.for([true, 1, undefined, false])('that writes nothing and says %s is not believed', async (answer) => {
+    const account = setUp({ swapRecord: async () => answer })
+    expect([await account.logIn(), account.failure().message]).toEqual([false, expect.stringContaining('wrote nothing')])
+  })
+
+  test('whose replica is behind reports no damage', async () => {
+    const account = setUp({ show: () => OLD })
+    expect([await account.logIn(), account.record, account.failure()]).toEqual([true, expect.stringMatching(WHOLE), undefined])
+  })
+
+  test('that heeds `latest` refuses a password that only its replica still has', async () => {
+    const account = setUp({ show: (record, { latest }) => (latest ? record : OLD) })
+    await account.users.setPassword(1, 'new')
+    expect(await account.users.authenticate('ann', 'right')).toEqual({ ok: false, reason: 'wrong-password' })
+  })
+
+  test('that cannot be read back is asked with a swap', async () => {
+    const show = (record) => {
+      if (record !== OLD) throw new Error('down')
+      return record
+    }
+    expect(await setUp({ show }).logIn()).toBe(true)
+  })
+
+  test('that alters a record is reported', async () => {
+    const account = setUp({ keep: (record) => record.toUpperCase() })
+    await account.logIn()
+    expect(account.failure().message).toContain('something other than what was just written')
+  })
+
+  test('whose write lands and then throws is believed by its row', async () => {
+    const account = setUp({
+      async swapRecord(_id, _previous, next) {
+        account.record = next
+        throw new Error('A hook failed.')
+      },
+    })
+    expect(await account.logIn()).toBe(true)
+  })
+})
+
+describe('save', () => {
+  test('with a condition, behind a replica that lags, upgrades with no complaint', async () => {
+    const { passwords, store, events } = setUp()
+    const save = (next, previous) => store.swapRecord(1, previous, next)
+    expect(await passwords.verify(OLD, 'right', { save, reload: () => OLD })).toBe(true)
+    expect(events.map(({ type }) => type)).toEqual(['verified', 'upgraded'])
+  })
+
+  test('that says nothing is called once, and is confirmed when the replica catches up', async () => {
+    const { passwords, events } = setUp()
+    const save = vi.fn()
+    const reload = vi.fn(() => (reload.mock.calls.length > 3 ? save.mock.calls[0][0] : OLD))
+    await passwords.verify(OLD, 'right', { save, reload })
+    expect([events[1].type, save.mock.calls.length]).toEqual(['upgraded', 1])
+  })
+
+  test('with no condition never overwrites a password change that came just after it', async () => {
+    const { passwords } = setUp()
+    const save = vi.fn(() => true)
+    const reload = () => (save.mock.calls.length > 0 ? `o:${sha256('new').toString('base64')}` : OLD)
+    expect([await passwords.verify(OLD, 'right', { save, reload }), save.mock.calls.length]).toEqual([false, 1])
+  })
+
+  test('that throws is reported with its cause', async () => {
+    const { passwords, failure } = setUp()
+    const cause = new TypeError('User.updateOne is not a function')
+    await passwords.verify(OLD, 'right', { save: () => Promise.reject(cause) })
+    expect([failure().message, failure().cause]).toEqual(['save failed: User.updateOne is not a function', cause])
+  })
+})
+
+describe(`an error of the app's store`, () => {
+  const HASHES = [
+    '$2b$04$abcdefghijklmnopqrstuu',
+    '5f4dcc3b5aa765d61d8327deb882cf99',
+    'QUFBQUFBQUFBQUFBQUFBQQ==',
+    'abJnggxhB/yW1',
+  ]
+  const quotings = (hash) => [
+    new Error(`Bad value ${hash} in row 7`),
+    new Error(`Cannot read ${JSON.stringify({ id: 7, password: hash })}`),
+    Object.assign(new Error('Bad row'), { detail: `Failing row contains (7, ${hash})`, code: '23514' }),
+    new Error('Bad row', { cause: new Error(hash) }),
+    Object.assign(new Error('Bad row'), { parameters: [hash] }),
+    `Bad value "${hash}"`,
+  ]
+
+  test.for(HASHES)('does not carry %s into ours', async (hash) => {
+    for (const cause of quotings(hash)) {
+      const fail = () => Promise.reject(cause)
+      const errors = [
+        await expectCode(setUp({ findByLogin: fail }).users.authenticate('ann', 'x'), 'STORE_FAILED'),
+        await expectCode(setUp({ setRecord: fail }).users.setPassword(1, 'x'), 'STORE_FAILED'),
+      ]
+      expectNoSecrets(errors, hash.slice(-10))
+      for (const { message } of errors) expect(message).toMatch(/Bad|Cannot read/)
+    }
+  })
+
+  test('does not carry a quoted row with a plain password', async () => {
+    for (const text of ['Bad row {"password":"hunter"}', 'Failing row contains (7, ann, hunter).']) {
+      const { users } = setUp({ findByLogin: () => Promise.reject(new Error(text)) })
+      expectNoSecrets(await expectCode(users.authenticate('ann', 'x'), 'STORE_FAILED'), 'hunter')
+    }
+  })
+
+  test('that quotes nothing stays as it is', async () => {
+    const cause = Object.assign(new Error('connect ECONNREFUSED 127.0.0.1:5432'), { code: 'ECONNREFUSED', port: 5432 })
+    const { users } = setUp({ findByLogin: () => Promise.reject(cause) })
+    const error = await expectCode(users.authenticate('ann', 'x'), 'STORE_FAILED')
+    expect(error.message).toContain(cause.message)
+    expect(error.cause).toBe(cause)
+  })
+})
