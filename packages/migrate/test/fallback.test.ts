@@ -16,27 +16,42 @@ test.for([
   ['last', [...defaultSchemes(), plain]],
   ['first', [plain, ...defaultSchemes()]],
   ['first, and saying so', [{ ...plain, fallback: true }, ...defaultSchemes()]],
-])('with plain passwords as the fallback, listed %s, only real passwords log in or are wrapped', async ([, legacy]) => {
-  const values = ['!', BCRYPT.replace('$04$', '$31$'), BCRYPT.slice(0, 40), '!secret1', 'abcdefghijklA', BCRYPT]
-  const { migrator, records } = await usersTable('sqlite', rowsOf(...values))
-  const logIns = (users) => Promise.all(values.map((value, index) => tryLogin(users, `user${index + 1}`, value)))
-  const expected = ['no-password', 'unreadable', 'unreadable', true, true, 'wrong-password']
-  expect(await logIns(migrator({ legacy, verifyOnly: true }))).toEqual(expected)
-  expect(await migrator({ legacy }).wrap()).toMatchObject({ written: 3 })
-  expect((await records()).slice(0, 3)).toEqual(values.slice(0, 3))
-  expect(await logIns(migrator({ legacy }))).toEqual(expected)
-})
+])(
+  'with plain passwords as the fallback, listed %s, only real passwords log in or are wrapped',
+  async ([, legacy]) => {
+    const values = [
+      '!',
+      BCRYPT.replace('$04$', '$31$'),
+      BCRYPT.slice(0, 40),
+      '!secret1',
+      'abcdefghijklA',
+      BCRYPT,
+    ]
+    const { migrator, records } = await usersTable('sqlite', rowsOf(...values))
+    const logIns = (users) =>
+      Promise.all(values.map((value, index) => tryLogin(users, `user${index + 1}`, value)))
+    const expected = ['no-password', 'unreadable', 'unreadable', true, true, 'wrong-password']
+    expect(await logIns(migrator({ legacy, verifyOnly: true }))).toEqual(expected)
+    expect(await migrator({ legacy }).wrap()).toMatchObject({ written: 3 })
+    expect((await records()).slice(0, 3)).toEqual(values.slice(0, 3))
+    expect(await logIns(migrator({ legacy }))).toEqual(expected)
+  },
+)
 
 test('a fallback with no other scheme sees no real record that starts with a label', () => {
   const records = createRecords({ legacy: [plain] })
-  const labelled = CORPUS.map((entry) => valuesOf(entry).record).filter((record) => /^([${:*]|[a-z]+[_a-z\d]{0,12}\$|(pbkdf2|scrypt):)/.test(record))
+  const labelled = CORPUS.map((entry) => valuesOf(entry).record).filter((record) =>
+    /^([${:*]|[a-z]+[_a-z\d]{0,12}\$|(pbkdf2|scrypt):)/.test(record),
+  )
   expect(labelled.length).toBeGreaterThan(300)
   expect(labelled.filter((record) => records.read(record).scheme === 'plain')).toEqual([])
 })
 
 test('every password of the real records reaches a fallback behind the default schemes', () => {
   const records = createRecords({ legacy: [...defaultSchemes(), plain] })
-  const passwords = [...new Set(CORPUS.map(({ password }) => password))].filter((password) => password?.trim())
+  const passwords = [...new Set(CORPUS.map(({ password }) => password))].filter((password) =>
+    password?.trim(),
+  )
   expect(passwords.length).toBeGreaterThan(10)
   expect(passwords.filter((password) => records.read(password).scheme !== 'plain')).toEqual([])
 })

@@ -151,7 +151,9 @@ test.for([
         return Array.from(this.accounts.values(), ({ id, record }) => ({ id, record }))
       },
       async findByLogin(login) {
-        return [...this.accounts.values()].filter((account) => account.login === login).map((account) => ({ ...account, user: {} }))
+        return [...this.accounts.values()]
+          .filter((account) => account.login === login)
+          .map((account) => ({ ...account, user: {} }))
       },
     },
   ],

@@ -13,7 +13,9 @@ import { BCRYPT, COLUMNS, tryLogin } from './support/users-table.js'
 /** A primary, a replica that is never behind, and a replica that never catches up. */
 function replicated() {
   const [primary, stale] = ['primary', 'stale'].map((name) => join(scratchFolder(), name))
-  const setUp = new Sqlite(primary).exec('create table users (id integer primary key, email text, password_hash text)')
+  const setUp = new Sqlite(primary).exec(
+    'create table users (id integer primary key, email text, password_hash text)',
+  )
   for (const n of range(4)) setUp.prepare('insert into users values (?, ?, ?)').run(n, `user${n}`, BCRYPT)
   setUp.close()
   copyFileSync(primary, stale)
@@ -34,7 +36,10 @@ test('a new password works at once, and the old password does not', async () => 
   const { users } = replicated()
   for (const n of range(4)) {
     await users.setPassword(0, `new ${n}`)
-    expect([await tryLogin(users, 'user0', `new ${n}`), await tryLogin(users, 'user0')]).toEqual([true, 'wrong-password'])
+    expect([await tryLogin(users, 'user0', `new ${n}`), await tryLogin(users, 'user0')]).toEqual([
+      true,
+      'wrong-password',
+    ])
   }
 })
 

@@ -11,7 +11,13 @@ import { OLD, oldScheme } from './support/map-users.js'
 function setUp(options = {}) {
   const events = []
   const onEvent = (event) => events.push(event)
-  const passwords = createPasswords({ hasher: cheapHasher(), legacy: [oldScheme], maxFailureFloorMs: 0, onEvent, ...options })
+  const passwords = createPasswords({
+    hasher: cheapHasher(),
+    legacy: [oldScheme],
+    maxFailureFloorMs: 0,
+    onEvent,
+    ...options,
+  })
   const throttle = createThrottle()
   const attempt = (check, more = {}) =>
     throttle
@@ -37,11 +43,15 @@ describe('a check that throws', () => {
   test.for([
     ['wrong', 10],
     ['right', 15],
-  ])('after a %s password runs %d times, also inside a throttle made for each request', async ([password, times]) => {
-    const { checksAllowed, throwAfter } = setUp()
-    const inner = () => createThrottle().run({ login: 'ann', address: undefined }, () => throwAfter(password))
-    expect(await checksAllowed(inner)).toBe(times)
-  })
+  ])(
+    'after a %s password runs %d times, also inside a throttle made for each request',
+    async ([password, times]) => {
+      const { checksAllowed, throwAfter } = setUp()
+      const inner = () =>
+        createThrottle().run({ login: 'ann', address: undefined }, () => throwAfter(password))
+      expect(await checksAllowed(inner)).toBe(times)
+    },
+  )
 
   test.for(['wrong', Buffer.from('wrong')])('in no context is known by its password (%#)', async (typed) => {
     const { checksAllowed, throwAfter } = setUp()
@@ -52,7 +62,10 @@ describe('a check that throws', () => {
   test('in the context of another attempt with the same password still counts', async () => {
     const { attempt, checksAllowed, throwAfter } = setUp()
     const [made, release] = [deferred(), deferred()]
-    const other = attempt(() => made.resolve(newDriver()) ?? release.promise, { login: 'eve', password: 'wrong' })
+    const other = attempt(() => made.resolve(newDriver()) ?? release.promise, {
+      login: 'eve',
+      password: 'wrong',
+    })
     const driver = await made.promise
     expect(await checksAllowed(() => driver(() => throwAfter('wrong')), { password: 'wrong' })).toBe(10)
     release.resolve(true)
@@ -62,7 +75,11 @@ describe('a check that throws', () => {
   test('is not blamed for a wrong password that was checked before it began', async () => {
     const { attempt, checksAllowed, passwords } = setUp()
     const [checked, release] = [deferred(), deferred()]
-    const check = () => passwords.verify(null, 'right').then(checked.resolve).then(() => release.promise)
+    const check = () =>
+      passwords
+        .verify(null, 'right')
+        .then(checked.resolve)
+        .then(() => release.promise)
     const other = attempt(check, { login: 'eve', password: 'right' })
     await checked.promise
     const fault = () => passwords.verify(OLD, 'right').then(() => Promise.reject('fault'))
@@ -80,14 +97,18 @@ describe('a check that throws', () => {
     expect(await attempt(() => true)).toBe('THROTTLED')
   })
 
-  test.for(['false', 'error'])('or refuses a right password (%s) in a lost context lasts until the floor', async (how) => {
-    const { attempt, passwords } = setUp({ failureFloorMs: 150 })
-    const driver = newDriver()
-    const refuse = () => passwords.verify(OLD, 'right').then(() => how === 'error' && Promise.reject('refused'))
-    const startedAt = performance.now()
-    await attempt(() => driver(refuse), { password: 'right' })
-    expect(performance.now() - startedAt).toBeGreaterThan(145)
-  })
+  test.for(['false', 'error'])(
+    'or refuses a right password (%s) in a lost context lasts until the floor',
+    async (how) => {
+      const { attempt, passwords } = setUp({ failureFloorMs: 150 })
+      const driver = newDriver()
+      const refuse = () =>
+        passwords.verify(OLD, 'right').then(() => how === 'error' && Promise.reject('refused'))
+      const startedAt = performance.now()
+      await attempt(() => driver(refuse), { password: 'right' })
+      expect(performance.now() - startedAt).toBeGreaterThan(145)
+    },
+  )
 })
 
 describe('a check that never answers', () => {
@@ -122,8 +143,9 @@ describe('a check that never answers', () => {
   })
 
   test('counts after that minute if the password was found wrong', async () => {
-    const { owner } = await stuck(({ passwords }) => passwords.verify(OLD, 'wrong'))
+    const { finish, owner } = await stuck(({ passwords }) => passwords.verify(OLD, 'wrong'))
     expect(await owner()).toBe('THROTTLED')
+    await finish(false)
   })
 })
 
@@ -134,7 +156,9 @@ test('attempts leave no timer, password or async context behind', async () => {
   const registry = () => globalThis[Symbol.for('riffle.attempts.2')]
   const [groups, attempts] = [registry()?.groups.size ?? 0, registry()?.attempts ?? 0]
   const reload = () => OLD
-  await Promise.all(range(3).map(() => attempt(() => passwords.verify(OLD, 'right', { reload }), { password: 'right' })))
+  await Promise.all(
+    range(3).map(() => attempt(() => passwords.verify(OLD, 'right', { reload }), { password: 'right' })),
+  )
   expect([vi.getTimerCount(), registry().groups.size, registry().attempts]).toEqual([0, groups, attempts])
 })
 
@@ -149,7 +173,9 @@ test('4,000 attempts with one password and lost contexts fit in a small heap', a
     const spray = (_, n) =>
       throttle.run({ login: 'user' + n, address: '192.0.2.1', password: 'x' }, () => driver(() => passwords.verify(null, 'x')))
     console.log(new Set(await Promise.all(Array.from({ length: 4000 }, spray))))`
-  expect(await runModule(script, { flags: ['--max-old-space-size=128'] })).toMatchObject({ stdout: 'Set(1) { false }\n' })
+  expect(await runModule(script, { flags: ['--max-old-space-size=128'] })).toMatchObject({
+    stdout: 'Set(1) { false }\n',
+  })
 })
 
 describe('a forgotten await', () => {
@@ -170,7 +196,9 @@ describe('a forgotten await', () => {
     catchWarnings()
     const { attempt, passwords } = setUp()
     const driver = newDriver()
-    expect(await attempt(() => driver(() => Boolean(passwords.verify(OLD, 'x'))), { password: 'x' })).toBe('NOT_AWAITED')
+    expect(await attempt(() => driver(() => Boolean(passwords.verify(OLD, 'x'))), { password: 'x' })).toBe(
+      'NOT_AWAITED',
+    )
     expect(await attempt(() => Boolean(passwords.verify(OLD, undefined).catch(() => {})))).toBe('NOT_AWAITED')
   })
 
@@ -179,7 +207,8 @@ describe('a forgotten await', () => {
     const checks = [
       async () => (await passwords.verify(OLD, 'wrong')) || true,
       async () => (await passwords.verify(OLD, 'wrong').catch(() => false)) || true,
-      async () => (await Promise.all([passwords.verify(null, 'right'), passwords.verify(OLD, 'right')])).includes(true),
+      async () =>
+        (await Promise.all([passwords.verify(null, 'right'), passwords.verify(OLD, 'right')])).includes(true),
       async () => {
         const verdict = passwords.verify(OLD, 'wrong')
         await sleep(20)
@@ -203,20 +232,30 @@ describe('a forgotten await', () => {
 describe('arguments that look swapped', () => {
   test('are an error for the programmer, in a throttle too', async () => {
     const { attempt, passwords } = setUp()
-    expect((await expectCode(passwords.verify('right', OLD), 'INVALID_ARGUMENT')).message).toContain('swapped')
-    expect(await attempt(() => passwords.verify('right', OLD), { password: 'right' })).toBe('INVALID_ARGUMENT')
+    expect((await expectCode(passwords.verify('right', OLD), 'INVALID_ARGUMENT')).message).toContain(
+      'swapped',
+    )
+    expect(await attempt(() => passwords.verify('right', OLD), { password: 'right' })).toBe(
+      'INVALID_ARGUMENT',
+    )
   })
 
-  test.for([{}, { password: OLD }])('are a counted wrong password where a client may have typed a hash (%#)', async (more) => {
-    const { attempt, checksAllowed, passwords, events } = setUp()
-    const check = () => passwords.verify('oauth', OLD)
-    expect([await attempt(check, more), await checksAllowed(check, more)]).toEqual([false, 9])
-    expect(events[0].error.message).toContain('swapped')
-  })
+  test.for([{}, { password: OLD }])(
+    'are a counted wrong password where a client may have typed a hash (%#)',
+    async (more) => {
+      const { attempt, checksAllowed, passwords, events } = setUp()
+      const check = () => passwords.verify('oauth', OLD)
+      expect([await attempt(check, more), await checksAllowed(check, more)]).toEqual([false, 9])
+      expect(events[0].error.message).toContain('swapped')
+    },
+  )
 
   test('are a wrong password with no throttle, once a login has worked', async () => {
     const { passwords } = setUp()
-    expect([await passwords.verify(OLD, 'right'), await passwords.verify(OLD, 'wrong')]).toEqual([true, false])
+    expect([await passwords.verify(OLD, 'right'), await passwords.verify(OLD, 'wrong')]).toEqual([
+      true,
+      false,
+    ])
     expect(await passwords.verify('oauth', OLD)).toBe(false)
   })
 })
@@ -226,7 +265,8 @@ test('a promise or a row as the record, and a reload without the hash, are named
   const { passwords } = setUp()
   const circular = { name: 'ann' }
   circular.self = circular
-  const messageOf = async (record) => (await expectCode(passwords.verify(record, 'right'), 'INVALID_ARGUMENT')).message
+  const messageOf = async (record) =>
+    (await expectCode(passwords.verify(record, 'right'), 'INVALID_ARGUMENT')).message
   expect(await messageOf(Promise.resolve(OLD))).toContain('is a promise')
   for (const row of [{ id: 1, passwordHash: OLD }, [{ secret: '$2b$10$abc' }], circular]) {
     expect(await messageOf(row)).toContain('whole row')
@@ -234,7 +274,9 @@ test('a promise or a row as the record, and a reload without the hash, are named
   expect(await passwords.verify({}, 'right')).toBe(false)
   expect([await passwords.verify(OLD, 'right', { reload: () => null }), warnings()]).toEqual([false, []])
   expect(await passwords.verify(OLD, 'right', { reload: () => undefined })).toBe(false)
-  expect(warnings()).toEqual([{ code: 'RIFFLE_RELOAD_EMPTY', message: expect.stringContaining('select: false') }])
+  expect(warnings()).toEqual([
+    { code: 'RIFFLE_RELOAD_EMPTY', message: expect.stringContaining('select: false') },
+  ])
 })
 
 test.for([

@@ -18,7 +18,14 @@ function setUp(options = {}, scheme = {}) {
     ...oldScheme,
     parse({ text }) {
       const [, ms, name] = /^(\d+):(\w+)$/.exec(text) ?? []
-      return ms && { params: { ms: Number(ms) }, salt: Buffer.from(name), digest: sha256(`${name}right`), mayBeCut: name === 'cut' }
+      return (
+        ms && {
+          params: { ms: Number(ms) },
+          salt: Buffer.from(name),
+          digest: sha256(`${name}right`),
+          mayBeCut: name === 'cut',
+        }
+      )
     },
     digest(password, { params, salt }) {
       pass(params.ms)
@@ -28,7 +35,10 @@ function setUp(options = {}, scheme = {}) {
   }
   const events = []
   const clock = { now: () => now, pause: async (ms) => pass(ms) }
-  const flow = new PasswordFlow({ hasher, legacy: [timed], onEvent: (event) => events.push(event), ...options }, clock)
+  const flow = new PasswordFlow(
+    { hasher, legacy: [timed], onEvent: (event) => events.push(event), ...options },
+    clock,
+  )
   async function timeOf(record, password = 'wrong', more = {}) {
     const startedAt = now
     await flow.verify({ id: 1, record, ...more }, password, undefined)
@@ -95,19 +105,25 @@ describe('a failure', () => {
       { ok: false, reason: 'unreadable' },
       { ok: true, upgraded: false },
     ])
-    expect(events.map(({ type, durationMs }) => `${type} ${durationMs}`)).toEqual(['unreadable 30', 'verified 30'])
+    expect(events.map(({ type, durationMs }) => `${type} ${durationMs}`)).toEqual([
+      'unreadable 30',
+      'verified 30',
+    ])
   })
 })
 
-test.for(['right', 'wrong'])('the bytes of a %s password and of its spellings are wiped', async (password) => {
-  const seen = []
-  const spellings = (typed) => {
-    seen.push(typed, Buffer.from('other'), Buffer.from(typed))
-    return seen.slice(1)
-  }
-  await setUp({}, { spellings }).timeOf('1:ann', password)
-  expect(seen.map((bytes) => [...bytes])).toEqual(range(3).map(() => [0, 0, 0, 0, 0]))
-})
+test.for(['right', 'wrong'])(
+  'the bytes of a %s password and of its spellings are wiped',
+  async (password) => {
+    const seen = []
+    const spellings = (typed) => {
+      seen.push(typed, Buffer.from('other'), Buffer.from(typed))
+      return seen.slice(1)
+    }
+    await setUp({}, { spellings }).timeOf('1:ann', password)
+    expect(seen.map((bytes) => [...bytes])).toEqual(range(3).map(() => [0, 0, 0, 0, 0]))
+  },
+)
 
 test('the copy of a password in bytes is wiped, and the bytes of the caller are not', async () => {
   const { timeOf, hasher } = setUp()
@@ -120,12 +136,18 @@ test('a record that stays unreadable is read again for half a second, and then f
   const { flow, timeOf } = setUp({ maxFailureFloorMs: 0 })
   const reload = vi.fn(async () => ({ record: 'cut' }))
   expect([await timeOf('0:ann', 'right', { reload }), reload.mock.calls.length]).toEqual([500 + HASH_MS, 6])
-  expect(await flow.verify({ id: 1, record: '0:ann', reload }, 'right', undefined)).toEqual({ ok: false, reason: 'unreadable' })
+  expect(await flow.verify({ id: 1, record: '0:ann', reload }, 'right', undefined)).toEqual({
+    ok: false,
+    reason: 'unreadable',
+  })
 })
 
 test('a store that gives a new record at each read is checked twice more, and no further', async () => {
   const { flow } = setUp()
   const reload = vi.fn(async () => ({ record: `0:user${reload.mock.calls.length}` }))
-  expect(await flow.verify({ id: 1, record: '0:ann', reload }, 'right', undefined)).toEqual({ ok: true, upgraded: false })
+  expect(await flow.verify({ id: 1, record: '0:ann', reload }, 'right', undefined)).toEqual({
+    ok: true,
+    upgraded: false,
+  })
   expect(reload).toHaveBeenCalledTimes(2)
 })

@@ -37,7 +37,16 @@ describe('the scheme of a record', () => {
     ['standard', [plain, standard]],
     ['plain', [plain]],
     ['bcrypt-pepper', [own, reading('bcrypt-pepper', startsWithX)]],
-    ['plain', [asDefault(reading('standard', () => true), { firstCharacters: 'y' }), plain]],
+    [
+      'plain',
+      [
+        asDefault(
+          reading('standard', () => true),
+          { firstCharacters: 'y' },
+        ),
+        plain,
+      ],
+    ],
     ['guessed', [reading('guessed', () => true), standard]],
     ['standard', [standard, reading('guessed', () => true)]],
     ['standard', [standard, reading('salted', (text, salt) => text === 'x' || salt)]],
@@ -64,7 +73,10 @@ describe('the scheme of a record', () => {
   })
 
   test.for([15, 'text'])('is not one whose digest is %j', (digest) => {
-    const parse = () => ({ ...parsed(''), digest: digest === 'text' ? 'x'.repeat(32) : new Uint8Array(digest) })
+    const parse = () => ({
+      ...parsed(''),
+      digest: digest === 'text' ? 'x'.repeat(32) : new Uint8Array(digest),
+    })
     expect(chosen('x', [{ ...own, parse }])).toContain('not at least 16 bytes')
   })
 
@@ -103,13 +115,20 @@ describe.for([
     expect(createRecords({ legacy: [plain] }).read(record).kind).toBe('unreadable')
   })
 
-  test.for(['!secret1', 'abcdefghijklA', '0123456789abcdef', '$money$', '$ecret', 'pa$$w0rd', '{hello}world', '*star*', 'é'])(
-    'sees the password %j',
-    async (password) => {
-      const { users } = setUp({ ann: password }, { legacy: [plain] })
-      expect(await users.authenticate('ann', password)).toMatchObject({ ok: true, upgraded: true })
-    },
-  )
+  test.for([
+    '!secret1',
+    'abcdefghijklA',
+    '0123456789abcdef',
+    '$money$',
+    '$ecret',
+    'pa$$w0rd',
+    '{hello}world',
+    '*star*',
+    'é',
+  ])('sees the password %j', async (password) => {
+    const { users } = setUp({ ann: password }, { legacy: [plain] })
+    expect(await users.authenticate('ann', password)).toMatchObject({ ok: true, upgraded: true })
+  })
 
   test('sees a raw digest that starts like a label', () => {
     const digest = Buffer.concat([Buffer.from('$1$'), Buffer.alloc(17, 0xff)])
@@ -135,10 +154,19 @@ describe('createRecords', () => {
     const records = createRecords({ hasher: cheapHasher(), legacy: [salted] })
     const setting = { params: { n: 1, v: 'a' }, salt: Buffer.from(salt) }
     const common = { scheme: 'salted', cost: 'n=1,v=a', legacy: salted, setting }
-    expect(records.read(SALTED, salt)).toEqual({ ...common, kind: 'legacy', status: 'legacy', digestLength: 16, mayBeCut: false })
+    expect(records.read(SALTED, salt)).toEqual({
+      ...common,
+      kind: 'legacy',
+      status: 'legacy',
+      digestLength: 16,
+      mayBeCut: false,
+    })
     expect(await records.check(SALTED, 'right', { salt })).toEqual({ ok: true, isLossy: false })
     expect(await records.check(SALTED, 'wrong', { salt })).toEqual({ ok: false, isLossy: false })
-    expect(await records.check(recordOf('a long one'), 'a long one', { salt })).toEqual({ ok: true, isLossy: true })
+    expect(await records.check(recordOf('a long one'), 'a long one', { salt })).toEqual({
+      ok: true,
+      isLossy: true,
+    })
     expect(await records.check(null, '')).toEqual({ ok: false, isLossy: false })
 
     const wrapped = await records.wrap(SALTED, { salt, garlic: 10 })
@@ -157,8 +185,17 @@ describe('createRecords', () => {
     })
     expect((await peppered.check(resealed, 'right')).ok).toBe(true)
     expect((await peppered.check(resealed, 'wrong')).ok).toBe(false)
-    expect(records.read(resealed)).toMatchObject({ kind: 'unreadable', scheme: 'riffle-wrap', missingPepperId: peppered.wrapSettings().pepperId })
-    expectNoSecrets([records.read(SALTED, salt), peppered.read(resealed)], SALTED.slice(2), 'scrambler', 'hash')
+    expect(records.read(resealed)).toMatchObject({
+      kind: 'unreadable',
+      scheme: 'riffle-wrap',
+      missingPepperId: peppered.wrapSettings().pepperId,
+    })
+    expectNoSecrets(
+      [records.read(SALTED, salt), peppered.read(resealed)],
+      SALTED.slice(2),
+      'scrambler',
+      'hash',
+    )
   })
 
   test('gives the status of its own records, and its settings', async () => {
@@ -172,14 +209,27 @@ describe('createRecords', () => {
       'riffle outdated true',
     ])
     expect(records.hasher).toBe(hasher)
-    expect(records.wrapSettings(6)).toEqual({ garlic: 6, depth: 1, threads: 2, pepperId: expect.any(String), hasPeppers: true })
-    expect(createRecords({ hasher: cheapHasher() }).wrapSettings()).toMatchObject({ garlic: 4, pepperId: null, hasPeppers: false })
+    expect(records.wrapSettings(6)).toEqual({
+      garlic: 6,
+      depth: 1,
+      threads: 2,
+      pepperId: expect.any(String),
+      hasPeppers: true,
+    })
+    expect(createRecords({ hasher: cheapHasher() }).wrapSettings()).toMatchObject({
+      garlic: 4,
+      pepperId: null,
+      hasPeppers: false,
+    })
   })
 
   test('reseals a wrapped record whose scheme is no longer listed', async () => {
     const wrapped = await createRecords({ hasher: cheapHasher(), legacy: [oldScheme] }).wrap(OLD)
     const records = createRecords({ hasher: cheapHasher({ peppers: [KEY_A] }) })
-    expect(records.read(wrapped)).toMatchObject({ error: { code: 'ERR_RIFFLE_UNKNOWN_SCHEME' }, resealed: { isChanged: true } })
+    expect(records.read(wrapped)).toMatchObject({
+      error: { code: 'ERR_RIFFLE_UNKNOWN_SCHEME' },
+      resealed: { isChanged: true },
+    })
     expect(records.reseal(wrapped)).toContain(',k=')
   })
 
@@ -223,7 +273,12 @@ describe('createRecords', () => {
     const records = createRecords({ hasher: other, legacy: [oldScheme] })
     const [current, riffle] = [await hash('right'), await cheapHasher().hash('right')]
     const stored = [current, current.replace('$2$', '$1$'), riffle, OLD]
-    expect(stored.map((record) => records.read(record).status)).toEqual(['current', 'outdated', 'legacy', 'legacy'])
+    expect(stored.map((record) => records.read(record).status)).toEqual([
+      'current',
+      'outdated',
+      'legacy',
+      'legacy',
+    ])
     expect([records.read('$other$').kind, records.wrapSettings()]).toEqual(['unreadable', undefined])
     await expectCode(() => records.wrap(OLD), 'INVALID_ARGUMENT')
 
@@ -231,7 +286,9 @@ describe('createRecords', () => {
     const saved = []
     for (const record of stored) {
       expect(await passwords.verify(record, 'wrong')).toBe(false)
-      expect(await passwords.verify(record, 'right', { save: (next, previous) => saved.push([previous, next]) })).toBe(true)
+      expect(
+        await passwords.verify(record, 'right', { save: (next, previous) => saved.push([previous, next]) }),
+      ).toBe(true)
     }
     expect(saved).toEqual(stored.slice(1).map((record) => [record, current]))
   })

@@ -82,7 +82,8 @@ class Model {
       for (const count of attempt.counts) {
         if (count.wrong + count.running++ >= count.limit) this.faults.push(`An extra try on ${count.name}`)
       }
-      return Object.assign(attempt, { isRunning: true, verdict: deferred(), inContext: bindContext() }).verdict.promise
+      return Object.assign(attempt, { isRunning: true, verdict: deferred(), inContext: bindContext() })
+        .verdict.promise
     }
     const request = { login, address, password, signal: attempt.stop.signal }
     const nested = () => createThrottle().run({ ...request, signal: undefined }, check)
@@ -105,7 +106,9 @@ class Model {
     const record = isRight ? await hasher.hash(attempt.password) : null
     const listeners = this.those(true).filter((each) => each === owner || each.password === attempt.password)
     for (const each of listeners) each.heardWrong ||= !isRight
-    expect(await (owner?.inContext ?? inNoContext)(() => passwords.verify(record, attempt.password))).toBe(isRight)
+    expect(await (owner?.inContext ?? inNoContext)(() => passwords.verify(record, attempt.password))).toBe(
+      isRight,
+    )
     this.seen.add(`${attempt.context} context`)
   }
 
@@ -213,7 +216,14 @@ async function checkModel(makeModel, scale = 1) {
     expect(model.faults).toEqual([])
   }
   await fc.assert(fc.asyncProperty(steps, holds), { numRuns: 25, endOnFailure: true })
-  expect([...seen].sort()).toEqual([`another's context`, 'lost context', 'outlasted', 'own context', 'throttled', 'waited'])
+  expect([...seen].sort()).toEqual([
+    `another's context`,
+    'lost context',
+    'outlasted',
+    'own context',
+    'throttled',
+    'waited',
+  ])
 }
 
 onEachLimiterStore((kind) => {

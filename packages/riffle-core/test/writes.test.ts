@@ -8,7 +8,9 @@ const OLD = `o:${sha256('right').toString('base64')}`
 const oldScheme = {
   ...longScheme,
   parse: ({ text }) =>
-    text.startsWith('o:') ? { params: {}, salt: new Uint8Array(), digest: Buffer.from(text.slice(2), 'base64') } : undefined,
+    text.startsWith('o:')
+      ? { params: {}, salt: new Uint8Array(), digest: Buffer.from(text.slice(2), 'base64') }
+      : undefined,
 }
 const WHOLE = /^\$riffle\$g=4,l=1\$[^$]{22}\$[^$]{43}$/
 
@@ -43,7 +45,10 @@ describe(`an app's own store`, () => {
   ])('that cuts a record and %s gets the old record back', async ([, more]) => {
     const account = setUp({ keep: cutAt60, ...more })
     expect([await account.logIn(), account.record]).toEqual([false, OLD])
-    expect(account.failure()).toMatchObject({ code: 'ERR_RIFFLE_COLUMN_TOO_NARROW', message: expect.stringContaining('was put back') })
+    expect(account.failure()).toMatchObject({
+      code: 'ERR_RIFFLE_COLUMN_TOO_NARROW',
+      message: expect.stringContaining('was put back'),
+    })
   })
 
   test('that cuts a new password says so, although it cannot be read by id', async () => {
@@ -62,12 +67,19 @@ describe(`an app's own store`, () => {
 
   test.for([true, 1, undefined, false])('that writes nothing and says %s is not believed', async (answer) => {
     const account = setUp({ swapRecord: async () => answer })
-    expect([await account.logIn(), account.failure().message]).toEqual([false, expect.stringContaining('wrote nothing')])
+    expect([await account.logIn(), account.failure().message]).toEqual([
+      false,
+      expect.stringContaining('wrote nothing'),
+    ])
   })
 
   test('whose replica is behind reports no damage', async () => {
     const account = setUp({ show: () => OLD })
-    expect([await account.logIn(), account.record, account.failure()]).toEqual([true, expect.stringMatching(WHOLE), undefined])
+    expect([await account.logIn(), account.record, account.failure()]).toEqual([
+      true,
+      expect.stringMatching(WHOLE),
+      undefined,
+    ])
   })
 
   test('that heeds `latest` refuses a password that only its replica still has', async () => {
@@ -121,14 +133,20 @@ describe('save', () => {
     const { passwords } = setUp()
     const save = vi.fn(() => true)
     const reload = () => (save.mock.calls.length > 0 ? `o:${sha256('new').toString('base64')}` : OLD)
-    expect([await passwords.verify(OLD, 'right', { save, reload }), save.mock.calls.length]).toEqual([false, 1])
+    expect([await passwords.verify(OLD, 'right', { save, reload }), save.mock.calls.length]).toEqual([
+      false,
+      1,
+    ])
   })
 
   test('that throws is reported with its cause', async () => {
     const { passwords, failure } = setUp()
     const cause = new TypeError('User.updateOne is not a function')
     await passwords.verify(OLD, 'right', { save: () => Promise.reject(cause) })
-    expect([failure().message, failure().cause]).toEqual(['save failed: User.updateOne is not a function', cause])
+    expect([failure().message, failure().cause]).toEqual([
+      'save failed: User.updateOne is not a function',
+      cause,
+    ])
   })
 })
 
@@ -168,7 +186,10 @@ describe(`an error of the app's store`, () => {
   })
 
   test('that quotes nothing stays as it is', async () => {
-    const cause = Object.assign(new Error('connect ECONNREFUSED 127.0.0.1:5432'), { code: 'ECONNREFUSED', port: 5432 })
+    const cause = Object.assign(new Error('connect ECONNREFUSED 127.0.0.1:5432'), {
+      code: 'ECONNREFUSED',
+      port: 5432,
+    })
     const { users } = setUp({ findByLogin: () => Promise.reject(cause) })
     const error = await expectCode(users.authenticate('ann', 'x'), 'STORE_FAILED')
     expect(error.message).toContain(cause.message)

@@ -20,7 +20,7 @@ import {
 } from 'riffle-shared'
 import { swappedArgumentsError } from '../hasher/create-hasher.js'
 import type { RecordReader } from '../records/record-reader.js'
-import { isAnyAttemptRunning, isPasswordOfAttempt } from '../throttle/attempt.js'
+import { CheckReport, isPasswordOfAttempt } from '../throttle/attempt.js'
 import { LOGIN_OPTIONS, PasswordFlow, type Subject } from './password-flow.js'
 import type { LoginOptions, Passwords, VerifyOptions } from './types.js'
 import { watchVerdict } from './watch-verdict.js'
@@ -56,7 +56,8 @@ export function createPasswords<Id = unknown>(options: LoginOptions<Id> = {}): P
     // A client can cause the same arguments, by typing a hash as the password of an account whose record is a
     // placeholder such as "oauth". An error would show that this account exists. So the call fails like a wrong
     // password, and throws only where it cannot come from a client of a working login page.
-    const mustThrow = swapped && (isPasswordOfAttempt(record) || !(hasVerified || isAnyAttemptRunning()))
+    const mustThrow =
+      swapped && (isPasswordOfAttempt(record) || !(hasVerified || new CheckReport(password).isInAttempt))
 
     const subject: Subject<Id> = {
       id: id as Id,

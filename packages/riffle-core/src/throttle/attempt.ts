@@ -144,6 +144,10 @@ export class CheckReport {
     this.network = (attempts.find((attempt) => attempt.group === group) ?? group ?? attempts[0])?.network
   }
 
+  get isInAttempt(): boolean {
+    return this.#findings.length > 0
+  }
+
   /** `isWrong` must not reject. It may settle after the attempt's client has left. */
   addVerdict(isWrong: Promise<boolean> | boolean): void {
     for (const findings of this.#findings) {
@@ -183,10 +187,6 @@ function groupKeyOf({ secret }: Registry, password: Password | undefined): strin
   if (password === undefined) return undefined
   const text = typeof password === 'string' ? password : new TextDecoder().decode(password)
   return hash('sha256', secret + text, 'base64')
-}
-
-export function isAnyAttemptRunning(): boolean {
-  return Boolean(globals[REGISTRY]?.attempts)
 }
 
 /** Whether this text is the password of the attempt in this async context. */

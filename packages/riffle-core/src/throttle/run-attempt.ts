@@ -1,10 +1,7 @@
 import { performance } from 'node:perf_hooks'
-import { clearTimeout, setTimeout } from 'node:timers'
 import { invalidArgument, pause, RiffleError, warnOnce } from 'riffle-shared'
 import type { Verdict } from './admission.js'
 import type { RunningAttempt } from './attempt.js'
-
-// Imported, because the global timers of Jest's jsdom environment have no unref().
 
 /** A check that never answers must not keep its place in the counts, or ten of them would close the account. */
 const MAX_PLACE_MS = 60_000
@@ -60,7 +57,9 @@ function withTimeLimit(end: End, attempt: RunningAttempt, takePlace: () => Promi
       await end(isWrong ? 'wrong' : 'unchecked')
       return isWrong
     })
-  }, MAX_PLACE_MS).unref()
+  }, MAX_PLACE_MS)
+  // The timers of Jest's jsdom environment have no unref().
+  timer.unref?.()
   return async (verdict) => {
     clearTimeout(timer)
     if (!counted) return end(verdict)
