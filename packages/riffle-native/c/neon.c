@@ -18,17 +18,28 @@ INLINE uint32x4_t low_halves(const vector *x) {
   return vuzp1q_u32(vreinterpretq_u32_u64(x[0]), vreinterpretq_u32_u64(x[1]));
 }
 
-/* x += y + 2 × low(x) × low(y), for both vectors of an operand. */
+/*
+ * x += y + 2 × low(x) × low(y), for both vectors of an operand. It is in assembly because clang turns the intrinsics
+ * into a multiplication, a shift and an addition, which is three instructions in place of two.
+ */
 INLINE void blamka(vector *x, const vector *y) {
   uint32x4_t p = low_halves(x), q = low_halves(y);
-  uint32x2_t p0 = vget_low_u32(p), q0 = vget_low_u32(q);
-  x[0] = vmlal_u32(vmlal_u32(vaddq_u64(x[0], y[0]), p0, q0), p0, q0);
-  x[1] = vmlal_high_u32(vmlal_high_u32(vaddq_u64(x[1], y[1]), p, q), p, q);
+  vector first = vaddq_u64(x[0], y[0]), second = vaddq_u64(x[1], y[1]);
+  UNROLLED for (int twice = 0; twice < 2; twice++) {
+    __asm__("umlal %0.2d, %1.2s, %2.2s" : "+w"(first) : "w"(p), "w"(q));
+    __asm__("umlal2 %0.2d, %1.4s, %2.4s" : "+w"(second) : "w"(p), "w"(q));
+  }
+  x[0] = first, x[1] = second;
 }
 
 INLINE vector rotate(vector x, int bits) {
   if (bits == 32) return vreinterpretq_u64_u32(vrev64q_u32(vreinterpretq_u32_u64(x)));
-  if (bits == 63) return vsriq_n_u64(vaddq_u64(x, x), x, 63);
+  if (bits == 63) {
+    vector doubled;
+    /* clang would turn the addition into a shift, which only half of the vector ports can run. */
+    __asm__("add %0.2d, %1.2d, %1.2d" : "=w"(doubled) : "w"(x));
+    return vsriq_n_u64(doubled, x, 63);
+  }
   const uint8x16_t by_24 = {3, 4, 5, 6, 7, 0, 1, 2, 11, 12, 13, 14, 15, 8, 9, 10};
   const uint8x16_t by_16 = {2, 3, 4, 5, 6, 7, 0, 1, 10, 11, 12, 13, 14, 15, 8, 9};
   return vreinterpretq_u64_u8(vqtbl1q_u8(vreinterpretq_u8_u64(x), bits == 24 ? by_24 : by_16));
