@@ -4,19 +4,32 @@ import { mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs'
 import { createRequire } from 'node:module'
 
 export const HOST = `${process.platform}-${process.arch}`
-export const CLANG_TARGETS = { 'linux-x64': 'x86_64-linux-gnu', 'linux-arm64': 'aarch64-linux-gnu' }
+
+const LINUX = { compile: ['-fPIC'], link: ['-s', '-Wl,-z,now,-z,noexecstack'] }
+/** The binaries that clang can build on any machine. They link no C library, so they need no sysroot. */
+export const CLANG_TARGETS = {
+  'linux-x64': { triple: 'x86_64-linux-gnu', ...LINUX },
+  'linux-arm64': { triple: 'aarch64-linux-gnu', ...LINUX },
+}
 
 export const binaryOf = (target) => `binaries/${target}.node`
 export const sourceFiles = () => readdirSync('c').map((name) => `c/${name}`)
 
-/** It links no C library, so it needs no sysroot, and the one binary loads on glibc and on musl. */
+/** The flags that decide which machine code clang writes for a target. */
+export function clangFlags(target) {
+  return [
+    `--target=${CLANG_TARGETS[target].triple}`,
+    ...['-O3', '-std=gnu11', '-Wall', '-Wextra', '-DNAPI_VERSION=8', '-fvisibility=hidden'],
+    ...['-ffreestanding', '-nostdlibinc', '-fno-stack-protector'],
+    ...CLANG_TARGETS[target].compile,
+  ]
+}
+
 export function compileWithClang(target) {
   const output = `binaries/${target}.${process.pid}.tmp`
   const flags = [
-    `--target=${CLANG_TARGETS[target]}`,
-    ...['-O3', '-std=gnu11', '-Wall', '-Wextra', '-DNAPI_VERSION=8', '-fvisibility=hidden'],
-    ...['-ffreestanding', '-nostdlibinc', '-fno-stack-protector'],
-    ...['-shared', '-fPIC', '-nostdlib', '-fuse-ld=lld', '-s', '-Wl,-z,now,-z,noexecstack'],
+    ...clangFlags(target),
+    ...['-shared', '-nostdlib', '-fuse-ld=lld', ...CLANG_TARGETS[target].link],
     ...['-I', createRequire(import.meta.url)('node-api-headers').include_dir],
   ]
   const sources = sourceFiles().filter((path) => path.endsWith('.c'))
