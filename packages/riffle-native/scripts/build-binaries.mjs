@@ -1,4 +1,4 @@
-// Builds this machine's binary. With --all, as for a tarball, it also builds those for Linux on x64 and arm64.
+// Builds this machine's binary. With --all, as for a tarball, it also builds those for Linux and Windows.
 import { createHash } from 'node:crypto'
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import {
