@@ -21,7 +21,17 @@ function readSource(path) {
 }
 
 let kernel
-const flags = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--initialMemory', '1']
+const flags = [
+  '-O3',
+  '--enable',
+  'simd',
+  '--runtime',
+  'stub',
+  '--noAssert',
+  '--importMemory',
+  '--initialMemory',
+  '1',
+]
 const { error } = await asc.main(['kernel.ts', '--outFile', 'kernel.wasm', ...flags], {
   stderr: process.stderr,
   readFile: readSource,

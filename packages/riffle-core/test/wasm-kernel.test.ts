@@ -13,8 +13,8 @@ const binary = Buffer.from(/AGFzbQ[\w+/=]+/.exec(workerSource)[0], 'base64')
 
 describe('the WebAssembly kernel', () => testKernel('wasm', () => createWasmEngine(binary)))
 
-const kernel = new WebAssembly.Instance(new WebAssembly.Module(binary)).exports
-kernel.memory.grow(64)
+const env = { memory: new WebAssembly.Memory({ initial: 65 }) }
+const kernel = new WebAssembly.Instance(new WebAssembly.Module(binary), { env }).exports
 const memory = new Uint8Array(kernel.memory.buffer)
 const cell = (slot) => memory.subarray(kernel.cell(slot), kernel.cell(slot + 1))
 const table = (address, length) => new Uint32Array(memory.buffer, address, length)

@@ -144,7 +144,7 @@ function cureFor(detail: string, code: unknown): string {
   if (/WebAssembly is not defined/.test(detail)) {
     return 'Start Node without --jitless, or use riffle-native, which needs no WebAssembly.'
   }
-  if (/WebAssembly\.Instance\(\).*memory/is.test(detail)) {
+  if (/WebAssembly\.(Instance|Memory)\(\).*memory/is.test(detail)) {
     return 'WebAssembly reserves 10 GB of addresses a thread. Under a limit such as ulimit -v, start Node with --disable-wasm-trap-handler, or use riffle-native.'
   }
   return ''

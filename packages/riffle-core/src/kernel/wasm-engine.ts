@@ -4,12 +4,13 @@ import { type Engine, type ScrambleInput, seedMessage } from './engine.js'
 // Node's own typings leave WebAssembly out.
 declare const WebAssembly: {
   Module: new (binary: Uint8Array) => object
-  Instance: new (module: object) => { exports: KernelExports }
+  Memory: new (pages: { initial: number; maximum: number }) => object
+  Instance: new (module: object, imports: object) => { exports: KernelExports }
 }
 
 /** What assembly/kernel.ts exports. */
 interface KernelExports {
-  memory: { buffer: ArrayBuffer; grow(pages: number): number }
+  memory: { buffer: ArrayBuffer }
   DIGEST: { value: number }
   layOut(garlic: number): number
   cell(slot: number): number
@@ -24,8 +25,19 @@ const PAGE_BYTES = 65_536
 const CELL_BYTES = 1024
 const DIGEST_BYTES = 64
 
+/**
+ * The memory cannot grow. Under ulimit -v, a memory that may grow reserves all the addresses that it can get, and
+ * other threads are left with none.
+ */
+function instantiate(module: object, bytes: number): KernelExports {
+  const pages = Math.ceil(bytes / PAGE_BYTES)
+  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages })
+  return new WebAssembly.Instance(module, { env: { memory } }).exports
+}
+
 export function createWasmEngine(binary: Uint8Array): Engine {
-  const kernel = new WebAssembly.Instance(new WebAssembly.Module(binary)).exports
+  const module = new WebAssembly.Module(binary)
+  let kernel = instantiate(module, PAGE_BYTES)
   let memory = new Uint8Array(kernel.memory.buffer)
   /** Where a job's tables end and its messages go. */
   let messageAt = 0
@@ -75,7 +87,9 @@ export function createWasmEngine(binary: Uint8Array): Engine {
       // The longest message holds either a cell or the password.
       const end = messageAt + 2 * CELL_BYTES + input.password.length
       if (end > memory.length) {
-        kernel.memory.grow(Math.ceil((end - memory.length) / PAGE_BYTES))
+        // The spare page is for a longer password at the same cost.
+        kernel = instantiate(module, end + PAGE_BYTES)
+        kernel.layOut(input.garlic)
         memory = new Uint8Array(kernel.memory.buffer)
       }
       try {
