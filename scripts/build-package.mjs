@@ -1,4 +1,4 @@
-// Builds the package in the current folder. docs/installing.md says why there are three forms.
+// Builds the package in the current folder. It writes four forms.
 //   build/         the type checker's output, file for file. It is not published; unit tests import it
 //   dist/*.js      CommonJS bundles: the only code that Node runs, whether the app imports or requires it
 //   dist/*.mjs     for import: each re-exports its CommonJS entry

@@ -2,6 +2,7 @@ import { appendFileSync, readFileSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { basename, dirname, join, resolve } from 'node:path'
 import { build } from 'rolldown'
+import { onDemandSplit } from './on-demand.mjs'
 
 /** This dependency comes only as ES modules, which Jest cannot require. So the CommonJS bundle contains it. */
 const ESM_ONLY = '@noble/hashes'
@@ -13,12 +14,12 @@ export async function bundlePackage(manifest) {
   const entries = Object.values(manifest.exports).flatMap(({ require }) =>
     require ? basename(require.default, '.js') : [],
   )
-  const bundle = (names, inlined, output) =>
+  const bundle = (names, inlined, output, plugins = []) =>
     build({
       input: Object.fromEntries(names.map((name) => [name, `build/${name}.js`])),
       platform: 'node',
       external: (id) => /^[@a-z]/.test(id) && !inlined.some((name) => id.startsWith(name)) && !/^.:/.test(id),
-      plugins: needsCore ? [riffleErrorFromCore] : [],
+      plugins: [...plugins, ...(needsCore ? [riffleErrorFromCore] : [])],
       // The code is not minified, and a comment names each source file, so stack traces stay readable.
       output: { chunkFileNames: 'chunk-[name].js', minifyInternalExports: false, ...output },
     })
@@ -26,27 +27,32 @@ export async function bundlePackage(manifest) {
   await bundle(entries, ['riffle-shared'], { dir: 'dist/esm', format: 'esm' })
   writeFileSync('dist/esm/package.json', '{ "type": "module", "sideEffects": false }\n')
 
-  const commonJs = (names, output) =>
-    bundle(names, ['riffle-shared', ESM_ONLY], {
-      dir: 'dist',
-      format: 'cjs',
-      exports: 'named',
-      strict: true,
-      comments: { jsdoc: false },
-      plugins: [asciiOnly],
-      codeSplitting: { groups: [{ name: 'common', minShareCount: 2 }] },
-      banner: ({ moduleIds }) =>
-        moduleIds.some((id) => id.includes(join(ESM_ONLY))) ? licenceOf(ESM_ONLY) : '',
-      intro: ({ isEntry, name }) =>
-        needsCore && isEntry ? `require('${name === COMMAND ? '..' : '.'}/check-core.js');` : '',
-      ...output,
-    })
+  const commonJs = (names, output, plugins) =>
+    bundle(
+      names,
+      ['riffle-shared', ESM_ONLY],
+      {
+        dir: 'dist',
+        format: 'cjs',
+        exports: 'named',
+        strict: true,
+        comments: { jsdoc: false },
+        plugins: [asciiOnly],
+        codeSplitting: { groups: [{ name: 'common', minShareCount: 2 }] },
+        banner: ({ moduleIds }) =>
+          moduleIds.some((id) => id.includes(join(ESM_ONLY))) ? licenceOf(ESM_ONLY) : '',
+        intro: ({ isEntry, name }) =>
+          needsCore && isEntry ? `require('${name === COMMAND ? '..' : '.'}/check-core.js');` : '',
+        ...output,
+      },
+      plugins,
+    )
   // Jest has no import(), so the library gets require() instead. riffle-migrate's command needs the real import()
   // for the user's ES modules, so it is bundled apart. riffle-core's command shares the library's RiffleError.
   const command = manifest.bin ? [COMMAND] : []
-  const { output } = await commonJs([...entries, ...(needsCore ? [] : command)], {
-    dynamicImportInCjs: false,
-  })
+  const onDemand = await onDemandSplit()
+  const library = [...entries, ...onDemand.entries, ...(needsCore ? [] : command)]
+  const { output } = await commonJs(library, { dynamicImportInCjs: false }, onDemand.plugins)
   if (needsCore && manifest.bin) await commonJs(command, { chunkFileNames: 'cli/chunk-[name].js' })
   writeFileSync('dist/package.json', '{ "type": "commonjs" }\n')
   if (needsCore) writeCoreCheck(manifest)
