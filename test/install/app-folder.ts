@@ -6,14 +6,15 @@ import { ROOT } from '../support/processes.js'
 import { readJson } from '../support/workspace.js'
 import { startRegistry } from './registry.js'
 
-/** What prepare.ts filled: `riffle` holds the README's tarballs, and `all` those of every package. */
+/** The folder that prepare.ts filled. Each app is made in it, so `../riffle/tarballs` is where the manual says. */
 export const OUTSIDE = inject('outside')
 
-export const tarballOf = (name) =>
+const TARBALLS = join(OUTSIDE, 'riffle/tarballs')
+
+const tarballOf = (name) =>
   join(
-    OUTSIDE,
-    'all',
-    readdirSync(join(OUTSIDE, 'all')).find((file) => file.startsWith(name)),
+    TARBALLS,
+    readdirSync(TARBALLS).find((file) => file.startsWith(name)),
   )
 
 export const tarballs = (...names) => names.map((name) => `'${tarballOf(name)}'`).join(' ')

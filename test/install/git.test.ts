@@ -7,7 +7,7 @@ import { snippet } from '../support/manual.js'
 import { ROOT } from '../support/processes.js'
 import { readJson } from '../support/workspace.js'
 import { appFolder, pinned } from './app-folder.js'
-import { expectAdapters, expectFlow, expectReadmeApp, expectSharedEntries, PROGRAMS } from './programs.js'
+import { expectAdapters, expectFlow, expectSharedEntries, expectTableApp, PROGRAMS } from './programs.js'
 import { expectTypes, KYSELY_APP, RESOLUTIONS } from './types.js'
 
 const ENTRIES = new Map(
@@ -39,8 +39,8 @@ beforeAll(async () => {
   await app.shell('npm ci')
 })
 
-test(`the README's app upgrades a bcrypt row, and both commands run`, () =>
-  expectReadmeApp(app, { exec: 'npx --no-install' }))
+test(`an app on a table upgrades a bcrypt row, and both commands run`, () =>
+  expectTableApp(app, { exec: 'npx --no-install' }))
 
 test('the Auth.js and better-auth adapters log in', () => expectAdapters(app, 'node'))
 

@@ -29,7 +29,7 @@ test('no optional peer is installed', () => {
   expect(peers.filter((name) => existsSync(join(app.path, 'node_modules', name)))).toEqual([])
 })
 
-describe.each(['node --no-experimental-require-module', 'node22', 'node24', 'bun', 'deno run -A'])(
+describe.each(['node --no-experimental-require-module', 'node22', 'node24', 'node26', 'bun', 'deno run -A'])(
   '%s',
   (runtime) => {
     test.for(['import.mjs', 'require.cjs', 'mixed.mjs'])('hashes, verifies and upgrades in %s', (file) =>
@@ -94,16 +94,20 @@ describe('bundled and minified', () => {
   })
 })
 
+const EVERY_ENTRY = `
+  ${entriesOf()
+    .map((entry, index) => `export * as entry${index} from '${entry}'`)
+    .join('\n')}
+  import { createPasswords } from 'riffle-migrate'
+  const isRight: Promise<boolean> = createPasswords().verify(null, 'password')
+  // @ts-expect-error
+  createPasswords({ hasher: 1 })`
+
 test.for(RESOLUTIONS)('TypeScript finds the types with $name resolution', (resolution) =>
-  expectTypes(
-    app,
-    resolution,
-    `${entriesOf()
-      .map((entry, index) => `export * as entry${index} from '${entry}'`)
-      .join('\n')}
-    import { createPasswords } from 'riffle-migrate'
-    const isRight: Promise<boolean> = createPasswords().verify(null, 'password')
-    // @ts-expect-error
-    createPasswords({ hasher: 1 })`,
-  ),
+  expectTypes(app, resolution, EVERY_ENTRY),
+)
+
+test.for([RESOLUTIONS[0], { name: 'node', module: 'commonjs', files: ['use.ts'] }])(
+  'TypeScript 4.9 reads the types with $name resolution',
+  (resolution) => expectTypes(app, resolution, EVERY_ENTRY, 'tsc4 --target es2020 --esModuleInterop'),
 )

@@ -7,18 +7,18 @@ import {
   entriesOf,
   expectAdapters,
   expectFlow,
-  expectReadmeApp,
   expectSharedEntries,
+  expectTableApp,
   PROGRAMS,
 } from './programs.js'
-import { README_INSTALL } from './readme.js'
 
+const NPM_INSTALL = snippet('docs/installing.md', 'npm', 'sh')
 const PNPM_INSTALL = snippet('docs/installing.md', 'pnpm', 'sh')
 const YARN_INSTALL = snippet('docs/installing.md', 'Yarn', 'sh')
 
 const pnpm = (name) => ({
   name,
-  readme: PNPM_INSTALL.replace('pnpm', name),
+  manual: PNPM_INSTALL.replace('pnpm', name),
   add: `${name} add --config.strict-dep-builds=false`,
   fromLockfile: `rm -r node_modules; ${name} install --frozen-lockfile`,
   exec: `${name} --config.verify-deps-before-run=false exec`,
@@ -27,7 +27,7 @@ const pnpm = (name) => ({
 const MANAGERS = [
   {
     name: 'npm',
-    readme: README_INSTALL,
+    manual: NPM_INSTALL,
     add: 'npm install',
     fromLockfile: 'npm ci',
     exec: 'npx --no-install',
@@ -36,7 +36,7 @@ const MANAGERS = [
   pnpm('pnpm12'),
   {
     name: 'yarn1',
-    readme: YARN_INSTALL.replace('yarn', 'yarn1'),
+    manual: YARN_INSTALL.replace('yarn', 'yarn1'),
     add: 'yarn1 add',
     fromLockfile: 'rm -r node_modules; yarn1 install --frozen-lockfile',
     exec: 'yarn1 --silent run',
@@ -44,7 +44,7 @@ const MANAGERS = [
   {
     // With Plug'n'Play, its default, there is no node_modules and packages stay zipped.
     name: 'yarn4',
-    readme: `yarn4 config set enableScripts true; ${YARN_INSTALL.replace('yarn', 'yarn4')}`,
+    manual: `yarn4 config set enableScripts true; ${YARN_INSTALL.replace('yarn', 'yarn4')}`,
     add: 'yarn4 add',
     fromLockfile: 'yarn4 install --immutable',
     exec: 'yarn4 run',
@@ -55,19 +55,19 @@ const MANAGERS = [
 const SIBLINGS = PACKAGES.map(({ name }) => name).filter((name) => name !== 'riffle-core')
 const ADAPTERS = ['authjs-riffle', 'better-auth-riffle']
 
-describe.each(MANAGERS)('$name', ({ name, readme, add, fromLockfile, exec, node = 'node' }) => {
-  describe(`with the README's tarballs`, async () => {
+describe.each(MANAGERS)('$name', ({ name, manual, add, fromLockfile, exec, node = 'node' }) => {
+  describe(`with the manual's command`, async () => {
     const app = await appFolder(name)
     beforeAll(async () => {
       app.add(...PROGRAMS)
-      await app.shell(readme)
+      await app.shell(manual)
       // A second install, and one from the lockfile, must leave the first working.
-      await app.shell(`${add} ${ADAPTERS.map((adapter) => `../all/${adapter}-*.tgz`).join(' ')}`)
+      await app.shell(`${add} ms`)
       await app.shell(fromLockfile)
     })
 
-    test(`the README's app upgrades a bcrypt row, and both commands run`, () =>
-      expectReadmeApp(app, { node, exec }))
+    test(`an app on a table upgrades a bcrypt row, and both commands run`, () =>
+      expectTableApp(app, { node, exec }))
 
     test('the Auth.js and better-auth adapters log in', () => expectAdapters(app, node))
 

@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, test } from 'vitest'
 import { emptyDatabase, isAvailable } from '../support/databases.js'
 import { PACKAGES } from '../support/workspace.js'
 import { appFolder, pinned, tarballs } from './app-folder.js'
-import { expectLogins, expectReadmeApp } from './programs.js'
+import { expectLogins, expectTableApp } from './programs.js'
 import { expectTypes, KYSELY_APP, RESOLUTIONS } from './types.js'
 
 const OURS = tarballs(...PACKAGES.map(({ name }) => name))
@@ -15,7 +15,7 @@ describe.each([
 ])('in an app on $peers', async ({ peers, node }) => {
   const app = await appFolder(peers)
   beforeAll(async () => {
-    app.add('server.mjs', 'mysql.mjs')
+    app.add('server.mjs', 'mysql.mjs', 'app.mjs')
     await app.shell(`npm install ${peers} ${pinned('express')} ${TYPES}`)
   })
 
@@ -38,6 +38,6 @@ describe.each([
   test(`TypeScript takes the app's Kysely`, () => expectTypes(app, RESOLUTIONS[1], KYSELY_APP))
 
   if (peers.includes('better-sqlite3')) {
-    test(`the README's app works`, () => expectReadmeApp(app, { exec: 'npx --no-install' }))
+    test(`an app on a table works`, () => expectTableApp(app, { exec: 'npx --no-install' }))
   }
 })

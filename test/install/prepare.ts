@@ -1,11 +1,10 @@
 // Runs once before the install check: packs the tarballs and sets out the tools, outside the repository.
 import { execSync } from 'node:child_process'
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { ROOT } from '../support/processes.js'
 import { readJson } from '../support/workspace.js'
-import { README_PACK } from './readme.js'
 
 const TOOLS = join(ROOT, 'test/install/tools')
 const tool = (path) => `'${join(TOOLS, 'node_modules', path)}'`
@@ -19,6 +18,8 @@ const COMMANDS = {
     YARN_ENABLE_TELEMETRY=0 YARN_GLOBAL_FOLDER="$XDG_DATA_HOME/yarn4" node ${tool('@yarnpkg/cli-dist/bin/yarn.js')}`,
   node22: tool('node22/bin/node'),
   node24: tool('node24/bin/node'),
+  node26: tool('node26/bin/node'),
+  tsc4: `node ${tool('typescript4/bin/tsc')}`,
   bun: tool('@oven/bun-linux-x64/bin/bun'),
   deno: tool('@deno/linux-x64-glibc/deno'),
 }
@@ -26,15 +27,16 @@ const COMMANDS = {
 export default function prepare({ provide }) {
   const outside = mkdtempSync(join(tmpdir(), 'riffle-install-'))
   const run = (line, cwd = ROOT) => execSync(line, { cwd, stdio: 'pipe' })
-  for (const folder of ['riffle', 'all', 'bin', 'prebuilds']) mkdirSync(join(outside, folder))
+  for (const folder of ['bin', 'prebuilds']) mkdirSync(join(outside, folder))
 
   run(`node '${join(ROOT, 'scripts/ensure-installed.mjs')}' --ignore-scripts --no-bin-links`, TOOLS)
   for (const [name, command] of Object.entries(COMMANDS)) {
     writeFileSync(join(outside, 'bin', name), `#!/bin/sh\nexec ${command} "$@"\n`, { mode: 0o755 })
   }
 
-  run(`${README_PACK} --pack-destination '${outside}/riffle'`)
-  run(`npm pack -w packages --pack-destination '${outside}/all'`)
+  // tarballs.test.ts checks that this old tarball is gone.
+  run('mkdir -p tarballs && touch tarballs/riffle-core-0.0.1.tgz && npm run pack')
+  cpSync(join(ROOT, 'tarballs'), join(outside, 'riffle/tarballs'), { recursive: true })
 
   // better-sqlite3 takes minutes to compile, so its installer is offered the binary that this clone has.
   // The name holds the version and the ABI: any other version is still compiled.

@@ -5,9 +5,16 @@ import { ANN, appTable } from '../support/app-table.js'
 import { createClient } from '../support/http.js'
 import { start } from '../support/processes.js'
 import { PACKAGES } from '../support/workspace.js'
-import { README_APP } from './readme.js'
 
-export const PROGRAMS = ['flow.cjs', 'import.mjs', 'require.cjs', 'mixed.mjs', 'required.cjs', 'adapters.mjs']
+export const PROGRAMS = [
+  'flow.cjs',
+  'import.mjs',
+  'require.cjs',
+  'mixed.mjs',
+  'required.cjs',
+  'adapters.mjs',
+  'app.mjs',
+]
 
 export const flowResult = (kernel) => ({
   kernel,
@@ -15,6 +22,7 @@ export const flowResult = (kernel) => ({
   wrong: false,
   bytes: true,
   bcrypt: true,
+  synchronous: true,
   argon2: true,
   phpass: true,
   throttled: true,
@@ -56,13 +64,9 @@ export async function expectLogins(app, line) {
   expect([await logIn('right'), await logIn('wrong')]).toEqual([200, 401])
 }
 
-/** The README's app upgrades a bcrypt row, and both commands run on the result. */
-export async function expectReadmeApp(app, { node = 'node', exec }) {
+/** app.mjs upgrades a bcrypt row, and both commands run on the result. */
+export async function expectTableApp(app, { node = 'node', exec }) {
   const { recordOf } = await appTable(join(app.path, 'app.sqlite'))
-  app.write(
-    'app.mjs',
-    `${README_APP}server.on('listening', () => console.log('port', server.address().port))`,
-  )
   const send = await connectTo(app, `${node} app.mjs`)
   expect((await send('/login', { form: { ...ANN, password: 'wrong' } })).status).toBe(401)
   expect((await send('/login', { form: ANN })).status).toBe(200)

@@ -6,13 +6,18 @@ const app = await appFolder('tarballs')
 
 const CODE = [
   /^(dist|bin)\/.*\.(m?js|d\.ts)$/,
-  /^dist\/(esm\/)?package\.json$/,
+  /^(dist|dist\/esm|graph|throttle|internal|bcrypt)\/package\.json$/,
   /^(c\/.*\.[ch]|binding\.gyp|scripts\/.*\.mjs|binaries\/.*\.node)$/,
 ]
 
 async function filesOf(name) {
   return (await app.shell(`tar -tf ${tarballs(name)}`)).match(/(?<=^package\/).*/gm).sort()
 }
+
+test('npm run pack leaves the public packages in tarballs/, and nothing else', async () => {
+  const files = (await app.shell('ls -A ../riffle/tarballs')).trim().split('\n')
+  expect(files.sort()).toEqual(PACKAGES.map(({ name, version }) => `${name}-${version}.tgz`).sort())
+})
 
 describe.each(PACKAGES.map(({ name }) => name))('the tarball of %s', (name) => {
   test('passes publint and arethetypeswrong', async () => {

@@ -11,20 +11,22 @@ async function expectPasses(app, line) {
   expect(numPassedTests).toBe(numTotalTests)
 }
 
+// There is no --forceExit: an open pool must not keep Jest waiting.
+const JEST = 'node_modules/.bin/jest --json --cacheDirectory .cache'
+
+function installJest(app, tools) {
+  app.add('flow.cjs', 'jest.test.js', 'ts-jest.test.ts')
+  app.write('expected.json', JSON.stringify({ entries: entriesOf(), result: flowResult('riffle-native') }))
+  return app.shell(`npm install --ignore-scripts ${OURS} ${tools}`)
+}
+
 describe.each(['29', '30'])('Jest %s', async (major) => {
   const app = await appFolder(`jest ${major}`)
   beforeAll(async () => {
-    app.add('flow.cjs', 'jest.test.js', 'ts-jest.test.ts')
-    app.write('expected.json', JSON.stringify({ entries: entriesOf(), result: flowResult('riffle-native') }))
-    const tools = ['jest', '@types/jest', 'jest-environment-jsdom']
-      .map((name) => `${name}@${major}`)
-      .join(' ')
-    await app.shell(
-      `npm install --ignore-scripts ${OURS} ${tools} ts-jest@29 typescript@5 ${pinned('@types/node')}`,
-    )
+    const tools = ['jest', '@types/jest', 'jest-environment-jsdom'].map((name) => `${name}@${major}`)
+    await installJest(app, `${tools.join(' ')} ts-jest@29 typescript@5 ${pinned('@types/node')}`)
   })
-  // There is no --forceExit: an open pool must not keep Jest waiting.
-  const jest = (flags) => expectPasses(app, `node_modules/.bin/jest --json --cacheDirectory .cache ${flags}`)
+  const jest = (flags) => expectPasses(app, `${JEST} ${flags}`)
 
   test('with no configuration', () => jest('jest.test.js'))
 
@@ -39,6 +41,13 @@ describe.each(['29', '30'])('Jest %s', async (major) => {
   })
 })
 
+// It does not read `exports`, and its test environment lacks some of Node's globals.
+test('Jest 27 needs no configuration', async () => {
+  const app = await appFolder('jest 27')
+  await installJest(app, 'jest@27')
+  await expectPasses(app, `${JEST} jest.test.js`)
+})
+
 test('Vitest loads the one core that require does', async () => {
   const app = await appFolder('vitest')
   app.add(...PROGRAMS)
@@ -48,7 +57,7 @@ test('Vitest loads the one core that require does', async () => {
     import * as core from 'riffle-core'
     const require = createRequire(import.meta.url)
     test('hashes, verifies and upgrades', async () => {
-      expect(await require('./flow.cjs')(core, require('riffle-migrate'), require('riffle-core/throttle'))).toEqual(${JSON.stringify(flowResult('riffle-native'))})
+      expect(await require('./flow.cjs')(core, require('riffle-migrate'), require('riffle-core/throttle'), require('riffle-migrate/bcrypt'))).toEqual(${JSON.stringify(flowResult('riffle-native'))})
     })`,
   )
   await app.shell(`npm install --ignore-scripts ${OURS}`)

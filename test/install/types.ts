@@ -23,8 +23,8 @@ export const KYSELY_APP = `
   genGraph()`
 
 /** Type-checks the code and, as skipLibCheck is off, our declarations too. */
-export async function expectTypes(app, { name, module, files }, code) {
+export async function expectTypes(app, { name, module, files }, code, tsc = repositoryTool('tsc')) {
   for (const file of files) app.write(file, code)
   const flags = `--noEmit --strict --types node --module ${module} --moduleResolution ${name}`
-  expect(await app.shell(`${repositoryTool('tsc')} ${flags} ${files.join(' ')}`)).toBe('')
+  expect(await app.shell(`${tsc} ${flags} ${files.join(' ')}`)).toBe('')
 }

@@ -20,7 +20,7 @@ async function upgrade(passwords, record) {
   )
 }
 
-module.exports = async function flow(core, migrate, { createThrottle }) {
+module.exports = async function flow(core, migrate, { createThrottle }, bcrypt) {
   const hasher = core.createHasher({ garlic: 4 })
   const wasm = core.createHasher({ garlic: 4, kernel: 'wasm' })
   const passwords = migrate.createPasswords({ hasher })
@@ -33,6 +33,9 @@ module.exports = async function flow(core, migrate, { createThrottle }) {
       signal: new AbortController().signal,
     }),
     bcrypt: await upgrade(passwords, BCRYPT),
+    synchronous: [BCRYPT, record].every(
+      (stored) => bcrypt.compareSync(PASSWORD, stored) && !bcrypt.compareSync('wrong', stored),
+    ),
     argon2: await upgrade(passwords, ARGON2),
     phpass: await upgrade(passwords, PHPASS),
     throttled: await createThrottle().run({ login: 'ann', address: '127.0.0.1' }, () =>

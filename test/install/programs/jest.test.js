@@ -7,12 +7,21 @@ test.each(entries)('%s loads', (entry) => {
 })
 
 test('hashes, verifies and upgrades', async () => {
-  expect(await flow(core, require('riffle-migrate'), require('riffle-core/throttle'))).toEqual(result)
+  expect(
+    await flow(
+      core,
+      require('riffle-migrate'),
+      require('riffle-core/throttle'),
+      require('riffle-migrate/bcrypt'),
+    ),
+  ).toEqual(result)
 })
 
 test('an export can be spied on', async () => {
   jest.spyOn(core, 'hash').mockResolvedValueOnce('mocked')
   expect(await require('riffle-core').hash('x')).toBe('mocked')
+  jest.spyOn(require('riffle-migrate/bcrypt'), 'compareSync').mockReturnValueOnce(true)
+  expect(require('riffle-migrate/bcrypt').compareSync('a', 'b')).toBe(true)
 })
 
 test('passport-riffle is the strategy, as passport-local is', () => {

@@ -5,4 +5,6 @@ import required from './required.cjs'
 
 if (required.core.hash !== core.hash) throw new Error('There are two default pools.')
 if (new required.Strategy(() => {}).name !== 'local') throw new Error('The module is not the strategy.')
-flow(core, required.migrate, required.throttle).then((result) => console.log(JSON.stringify(result)))
+flow(core, required.migrate, required.throttle, required.bcrypt).then((result) =>
+  console.log(JSON.stringify(result)),
+)
