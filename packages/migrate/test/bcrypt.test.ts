@@ -13,7 +13,7 @@ import {
   defaultSchemes,
 } from 'riffle-migrate'
 import { createBcrypt } from 'riffle-migrate/bcrypt'
-import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { describe, expect, test, vi } from 'vitest'
 import { ANN, appTable } from '../../../test/support/app-table.js'
 import {
   cheapHasher,
@@ -252,12 +252,14 @@ describe('inside a throttled attempt', () => {
   })
 
   test('a compare without await lets only the right password in, also from the back of the queue', async () => {
-    onTestFinished(vi.spyOn(process, 'emitWarning').mockImplementation(() => {}).mockRestore)
     const bcrypt = withHasher({ threads: 1 })
+    const verdicts = []
     const attempt = (password) =>
-      createThrottle().run({ login: 'ann', address: '192.0.2.1' }, () => ({
-        ok: Boolean(bcrypt.compare(password, BCRYPT)),
-      }))
+      createThrottle().run({ login: 'ann', address: '192.0.2.1' }, () => {
+        const verdict = bcrypt.compare(password, BCRYPT)
+        verdicts.push(verdict)
+        return { ok: Boolean(verdict) }
+      })
     const hashes = range(5).map(() => bcrypt.hash('secret', 10))
     expect(
       await attempt('wrong').then(
@@ -266,6 +268,7 @@ describe('inside a throttled attempt', () => {
       ),
     ).toBe('ERR_RIFFLE_NOT_AWAITED')
     expect(await attempt('secret')).toMatchObject({ ok: true })
+    expect(await Promise.all(verdicts)).toEqual([false, true])
     await Promise.all(hashes)
   })
 })
@@ -301,6 +304,9 @@ test('in a new process: every import form, the warnings, and an error that a cal
     process.on('uncaughtException', (error, origin) => console.log(error.message, origin))
     console.log(await compare('secret', 'oauth'), await compare('secret', record))
     console.log(await compare('secret', record.slice(0, 60)))
+    await bcrypt.hash('secret', '${BCRYPT}')
+    console.log('a whole record is a safe salt')
+    await bcrypt.hash('secret', '${BCRYPT.slice(0, 29)}')
     bcrypt.genSalt(() => { throw new Error('mine') })
     if (compare('wrong', record)) await compare('secret', record)`)
   expect(stdout.trim().split('\n')).toEqual([
@@ -308,6 +314,8 @@ test('in a new process: every import form, the warnings, and an error that a cal
     'false true',
     'RIFFLE_UNREADABLE_RECORD',
     'false',
+    'a whole record is a safe salt',
+    'RIFFLE_BCRYPT_SALT',
     'mine uncaughtException',
     'RIFFLE_NOT_AWAITED',
   ])

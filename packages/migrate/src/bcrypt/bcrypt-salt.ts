@@ -1,7 +1,7 @@
 // bcrypt's own salts, and the records that bcrypt makes from them.
 import { randomBytes } from 'node:crypto'
 import type { LegacySetting } from 'riffle-core'
-import { invalidArgument, type Password, typedBytes } from 'riffle-shared'
+import { invalidArgument, type Password, typedBytes, warnOnce } from 'riffle-shared'
 import { type BcryptParams, bcryptDigestSync, bcryptFamily, parseBcrypt } from '../hashes/bcrypt.js'
 import { ceilingsOf } from '../hashes/limits.js'
 import { keyUnderOldLabel } from './password.js'
@@ -37,6 +37,15 @@ export function parseBcryptSalt(setup: Setup, text: string): BcryptSalt {
   // Cost 31 would run for days. The limit is that of the app's own bcrypt scheme, or else the default limit.
   if (setup.read(record).kind !== 'legacy') bcryptFamily(ceilingsOf()).assess(setting)
   return { ...setting, label }
+}
+
+/** The jobs cannot see how an app logs in, so this is the only place that can warn before `wrap` is run. */
+export function warnOfBareSalt(text: string): void {
+  if (SALT.exec(text)?.[0] !== text.trimEnd()) return
+  warnOnce(
+    'RIFFLE_BCRYPT_SALT',
+    'hash() was given a bcrypt salt, so it made a bcrypt record. If your app logs in by comparing that text with the stored record, change it to compare() before you run riffle-migrate wrap. Otherwise every login will fail.',
+  )
 }
 
 export async function bcryptRecord(password: Password, salt: BcryptSalt): Promise<string> {

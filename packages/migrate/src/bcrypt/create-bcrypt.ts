@@ -2,7 +2,7 @@
 // refuse fails in the way that it does in bcrypt: by a throw, by a rejection or through the callback.
 import { watchVerdict } from 'riffle-core/internal'
 import { checkOptions, checkTypes, invalidArgument, type Password } from 'riffle-shared'
-import { newBcryptSalt, SAMPLE_RECORD } from './bcrypt-salt.js'
+import { newBcryptSalt, SAMPLE_RECORD, warnOfBareSalt } from './bcrypt-salt.js'
 import { compareWith, compareWithSync } from './compare.js'
 import { hashWith, hashWithSync } from './hash.js'
 import { takePassword, wipe } from './password.js'
@@ -39,8 +39,11 @@ export function createBcrypt(options: CreateBcryptOptions = {}): Bcrypt {
 
   function saltOf(saltOrRounds: unknown): string {
     if (typeof saltOrRounds === 'number') return genSaltSync(saltOrRounds)
-    if (typeof saltOrRounds === 'string') return saltOrRounds
-    throw invalidArgument('The second argument must be a number of rounds or a salt.')
+    if (typeof saltOrRounds !== 'string')
+      throw invalidArgument('The second argument must be a number of rounds or a salt.')
+    // With writeBcrypt, the salt may be fresh from genSalt.
+    if (!writeBcrypt) warnOfBareSalt(saltOrRounds)
+    return saltOrRounds
   }
 
   function hash(...args: unknown[]): Promise<string> | undefined {
