@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs a command with a throwaway PostgreSQL, MariaDB and Redis on loopback: scripts/with-databases.sh npm test
 # It needs the Debian packages postgresql, mariadb-server and redis-server, or the same programs on the PATH.
+# The throttle's slow tests also start pgbouncer and memcached, and are skipped if those are not installed.
 set -euo pipefail
 [ $# -gt 0 ] || { echo "Usage: $0 COMMAND [ARGUMENT...]" >&2; exit 2; }
 

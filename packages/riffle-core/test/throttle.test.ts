@@ -13,6 +13,7 @@ import { deferred, expectCode, range } from '../../../test/support/helpers.js'
 import { MemoryCounts } from '../build/throttle/memory-counts.js'
 import {
   attemptsOn,
+  inOrder,
   limiterStore,
   movableClock,
   onEachLimiterStore,
@@ -30,12 +31,6 @@ const secondsBlocked = async (throttle) =>
       'THROTTLED',
     )
   ).retryAfterSeconds
-
-async function inOrder(count, attempt) {
-  const outcomes = []
-  for (const n of range(count)) outcomes.push(await attempt(n))
-  return outcomes
-}
 
 /** Sends wrong passwords in bursts, spread over the throttles, and returns how many were checked. */
 async function guessesChecked(throttles, bursts = 3) {

@@ -1,9 +1,12 @@
-import type { Entry, Ledger } from './ledger.js'
-import type { Lines } from './lines.js'
+import type { Entry, Tables } from './ledger.js'
+import type { TimeBudget } from './time-budget.js'
 
-/** A count is one integer, `wrong + PLACE × running`, so that a single atomic addition changes and reads both. */
+/**
+ * A count is one integer, `wrong + PLACE × running`: the wrong passwords so far, and the checks that are running.
+ * So a single atomic addition can change both numbers and read both.
+ */
 const PLACE = 2 ** 16
-/** Keeps the two parts apart, and the whole within a 32-bit column. */
+/** Under half of PLACE, so that the two numbers cannot mix, and the integer fits a 32-bit column. */
 export const MAX_ALLOWANCE = 32_000
 
 function partsOf(entry: Entry | undefined): { wrong: number; running: number } {
@@ -13,77 +16,82 @@ function partsOf(entry: Entry | undefined): { wrong: number; running: number } {
 }
 
 /**
- * One attempt's view of one count. A check may run only while it holds a place, and places and wrong passwords
- * together never pass the allowance. So if every running check fails, the count is exactly full.
+ * One attempt's view of one count. A check may run only while it holds a place in the count. Places and wrong
+ * passwords together never exceed the allowance, so the limit holds even if every running check fails.
  */
 export class Count {
   readonly #allowance: number
-  /** The end of the window that holds this attempt's place. After it, the key belongs to another window. */
+  /** When the window that holds this attempt's place ends. After that, the same key holds a new window's count. */
   #windowEndsAt = 0
 
   constructor(
-    private readonly ledger: Ledger,
-    private readonly lines: Lines,
+    private readonly tables: Tables,
     private readonly key: string,
-    allowance: number,
   ) {
-    this.#allowance = Math.min(allowance, MAX_ALLOWANCE)
+    this.#allowance = Math.min(tables.allowance, MAX_ALLOWANCE)
   }
 
   get windowMsLeft(): number {
     return this.#windowEndsAt - Date.now()
   }
 
-  /** How long wrong passwords keep the count full. 0 if they do not fill it. */
+  /** How long the count stays full of wrong passwords. 0 if it is not full of them. */
   async blockedMs(): Promise<number> {
-    const entry = await this.ledger.counts.get(this.key)
+    const entry = await this.tables.counts.get(this.key)
     return partsOf(entry).wrong < this.#allowance ? 0 : (entry?.msLeft ?? Infinity)
   }
 
-  /** Waits while running checks hold the remaining places. False if wrong passwords have taken them all. */
-  takePlace(signal: AbortSignal | undefined): Promise<boolean> {
-    return this.lines.wait(this.key, signal, async () => {
-      // Reading first keeps a waiting attempt from taking, for an instant, a place that it must give back.
-      const before = partsOf(await this.ledger.counts.get(this.key))
+  /** Waits while running checks hold the remaining places. Resolves to false if wrong passwords fill the count. */
+  takePlace(budget: TimeBudget, signal: AbortSignal | undefined): Promise<boolean> {
+    const { counts, queues } = this.tables
+    const resumeBudget = budget.pause()
+    return queues.wait(this.key, signal, async () => {
+      resumeBudget()
+      // Read first. Otherwise each poll would take a place and give it back, and get in the way of other processes.
+      const before = partsOf(await counts.get(this.key))
       if (before.wrong >= this.#allowance) return false
       if (before.wrong + before.running >= this.#allowance) return undefined
 
       const askedAt = Date.now()
-      const entry = await this.#add(PLACE)
+      const entry = await counts.add(this.key, PLACE, (late) => this.#undoLatePlace(late))
       this.#windowEndsAt = askedAt + entry.msLeft
       const { wrong, running } = partsOf(entry)
       if (wrong + running <= this.#allowance) return true
       // Another process took the last place first.
-      await this.leave()
+      await budget.waitFor(this.leave())
       return undefined
     })
   }
 
-  /** Gives the place back, and takes this many earlier wrong passwords off the count. */
+  /** Gives the place back, and subtracts `forgiven` earlier wrong passwords from the count. */
   async leave(forgiven = 0): Promise<void> {
     await this.#settle(-PLACE - forgiven)
   }
 
   /** Turns the place into a wrong password. */
   async countWrong(): Promise<void> {
-    if ((await this.#settle(1 - PLACE)) >= this.#allowance) await this.ledger.block(this.key)
+    if ((await this.#settle(1 - PLACE)) >= this.#allowance) await this.tables.block(this.key)
   }
 
-  /** Returns the wrong passwords that the count then holds. */
+  /** The attempt stopped waiting for the store, and then the store gave it a place after all. */
+  #undoLatePlace({ msLeft }: Entry): void {
+    this.#windowEndsAt = Date.now() + msLeft
+    this.leave().catch(() => {})
+  }
+
+  /** Resolves to the number of wrong passwords in the count after the change. */
   async #settle(amount: number): Promise<number> {
+    const { counts, queues } = this.tables
     try {
-      if (this.windowMsLeft <= 0) return 0
-      const { wrong, running } = partsOf(await this.#add(amount))
-      // The store has lost the place, as on a restart. What went below zero would be extra tries.
+      const entry = await counts.settle(this.key, amount, this.#windowEndsAt)
+      if (!entry) return 0
+      const { wrong, running } = partsOf(entry)
+      // If the store lost the place, as in a restart, the count is now negative. That would allow extra guesses.
       const deficit = Math.max(0, -wrong) + PLACE * Math.max(0, -running)
-      if (deficit > 0) await this.#add(deficit)
+      if (deficit > 0) await counts.settle(this.key, deficit, Date.now() + entry.msLeft)
       return wrong
     } finally {
-      this.lines.wake(this.key)
+      queues.wake(this.key)
     }
-  }
-
-  #add(amount: number): Promise<Entry> {
-    return this.lines.write(this.key, () => this.ledger.counts.add(this.key, amount))
   }
 }

@@ -4,11 +4,11 @@ import { invalidArgument } from 'riffle-shared'
 import type { Attempt } from './types.js'
 
 export interface AccountName {
-  /** Shared by every spelling that a database might take for the same account. Wrong passwords count under it. */
+  /** The same for all spellings that a database might treat as one account. Wrong passwords count under this name. */
   folded: string[]
-  /** What a reset opens. It keeps accents, or the owner of ann@exämple.com could reset ann@example.com's counts. */
+  /** The name for resets. It keeps accents, or the owner of ann@exämple.com could reset ann@example.com's counts. */
   caseless: string[]
-  /** "Ann" and "ann" may yet be two accounts, so a right password vouches only for its own spelling. */
+  /** "Ann" and "ann" may be two accounts, so a right password forgives typos and is remembered only under this name. */
   exact: string[]
 }
 
@@ -27,17 +27,17 @@ function withoutCase(text: string): string {
   return text.normalize('NFKC').trim().toLowerCase()
 }
 
-/** Through upper case too, which makes "ss" of "ß". */
+/** Converts to upper case as well, because that turns "ß" into "SS". */
 function fold(text: string): string {
   return text.normalize('NFKD').toLowerCase().toUpperCase().replace(ACCENTS_AND_INVISIBLES, '').trim()
 }
 
-/** Short enough for any store, and it keeps logins, and passwords typed in their place, out of the store. */
+/** A hash is short enough for any store. It also keeps logins, and passwords typed as logins, out of the store. */
 export function keyOf(...parts: unknown[]): string {
   return hash('sha256', JSON.stringify(parts), 'hex').slice(0, 32)
 }
 
-/** An address as it is counted: an IPv6 one is cut to the /56 that one home can hold. */
+/** The address as it is counted. One home can have a whole IPv6 /56, so only those 56 bits count, as 14 hex digits. */
 export function networkOf(reported: string): string {
   // Some proxies forward the port too, which changes with every connection.
   const address = reported.replace(/^\[(.*)\](:\d+)?$|^([\d.]+):\d+$/, '$1$3').replace(/%.*/, '')
@@ -51,4 +51,12 @@ export function networkOf(reported: string): string {
   const hex = groups.map((group) => group.padStart(4, '0')).join('')
   const [, mappedIpv4] = /^0{20}ffff(.{8})$/.exec(hex) ?? []
   return mappedIpv4 ? Buffer.from(mappedIpv4, 'hex').join('.') : hex.slice(0, 14)
+}
+
+/** The result of `networkOf` for people to read: an IPv6 network is written as `2001:0db8:0000:ab00::/56`. */
+export function readableNetwork(network: string | undefined): string | undefined {
+  return network?.replace(
+    /^([\da-f]{4})([\da-f]{4})([\da-f]{4})([\da-f]{2})$/,
+    (_all, ...groups: string[]) => `${groups.slice(0, 4).join(':')}00::/56`,
+  )
 }

@@ -1,126 +1,141 @@
-import { randomUUID } from 'node:crypto'
-import { hasMethods, invalidArgument } from 'riffle-shared'
-import { MAX_ALLOWANCE } from './count.js'
-import type { Counters, Entry, Ledger } from './ledger.js'
-import type { Limiter, LimiterResult } from './types.js'
+import { hasMethods, invalidArgument, untilAborted } from 'riffle-shared'
+import { KeyQueues } from './key-queues.js'
+import type { Counters, Counts, Entry, Ledger, Tables } from './ledger.js'
+import { type FullLimiter, isTimeoutWrapper, layersOf } from './limiter-parts.js'
+import { type Findings, ownSettingsOf, tryLimiter, warnOfIgnoredOptions } from './limiter-trial.js'
+import { isStoreFailure, StoreGuard } from './store-guard.js'
+import type { TimeBudget } from './time-budget.js'
 
-type Lifetime = { customDuration: number } | undefined
-
-/** What the limiters of rate-limiter-flexible have, and one of the app's own making may lack. */
-interface FullLimiter extends Limiter {
-  reward(key: string, points: number, lifetime?: Lifetime): Promise<LimiterResult>
-  penalty(key: string, points?: number, lifetime?: Lifetime): Promise<unknown>
-  block?(key: string, seconds: number): Promise<unknown>
-  /** In a wrapper. */
-  limiter?: FullLimiter
-}
-
-/** Nothing is ever counted under this key, so the points that remain on it are all of them. */
-const ALLOWANCE_KEY = 'riffle-allowance'
+/** Nothing is ever counted under this key, so its remaining points are all the points that the limiter has. */
+const UNUSED_KEY = 'riffle-allowance'
 
 /** One ledger for a limiter, or one for each member of a list or a RateLimiterUnion. */
 export function ledgersOf(option: unknown, name: string): Ledger[] {
   const members = (option as { _limiters?: unknown } | null)?._limiters ?? option
   if (Array.isArray(members) && members.length > 0) return members.flatMap((each) => ledgersOf(each, name))
-  if (hasMethods(option, 'consume', 'reward', 'penalty', 'get', 'delete'))
-    return [ledgerOn(option as Limiter)]
-  throw invalidArgument(
-    `${name} must be false, or limiters of rate-limiter-flexible that can give points back. BurstyRateLimiter and RateLimiterQueue cannot.`,
-  )
-}
-
-/**
- * Uses the limiter as a store of integers. `consume` is of no use for that: depending on the options it blocks,
- * delays, or answers from memory, and none of that can be undone for a password that turns out right.
- */
-function ledgerOn(limiter: FullLimiter): Ledger {
-  const isHandMade = !limiter.block
-  let hasLastWriteFailed = false
-
-  async function write(key: string, amount: number, lifetime: Lifetime): Promise<LimiterResult> {
-    if (amount <= 0) return limiter.reward(key, -amount, lifetime)
-    // A write that times out may still land, as a place that nobody gives back. So risk only one in a slow spell.
-    if (hasLastWriteFailed) await limiter.reward(key, 0, lifetime)
-    if (!isHandMade) return limiter.reward(key, -amount, lifetime)
-    // Its `reward` may pass over a missing key, and its `penalty` may know only one point.
-    await limiter.penalty(key, 1, lifetime)
-    const result = await limiter.reward(key, 1 - amount)
-    if (result?.consumedPoints >= amount) return result
+  if (!hasMethods(option, 'consume', 'reward', 'penalty', 'get', 'delete')) {
     throw invalidArgument(
-      `A limiter's reward must take any integer off the key's points, a negative one too.`,
+      `${name} must be false, or limiters of rate-limiter-flexible that can give points back. BurstyRateLimiter and RateLimiterQueue cannot.`,
     )
   }
+  warnOfIgnoredOptions(option as FullLimiter, name)
+  return [new LimiterLedger(option as FullLimiter, name)]
+}
 
-  const counters: Counters = {
-    async get(key) {
-      const result = await limiter.get(key)
-      // RateLimiterMemory returns an expired entry until its timer has fired.
-      return result && (result.msBeforeNext > 0 || result.msBeforeNext === -1) ? entryOf(result) : undefined
-    },
-    async add(key, amount, seconds) {
+/** Keeps a limit's state in a limiter's store, or in its insurance limiter while that store is down. */
+class LimiterLedger implements Ledger {
+  readonly #layers: FullLimiter[]
+  readonly #guard: StoreGuard
+  readonly #insurance: LimiterLedger | undefined
+  readonly #queues = new KeyQueues()
+  #findings: Findings | undefined
+
+  constructor(limiter: FullLimiter, name: string) {
+    this.#layers = layersOf(limiter)
+    const checkHealth = async (): Promise<void> => {
+      // The check must write: a read-only replica answers reads, and the Memcached limiter hides a failed read.
+      if (this.#findings) await this.#findings.counters.add(UNUSED_KEY, 0, undefined)
+      else this.#findings = await tryLimiter(limiter, name)
+    }
+    this.#guard = new StoreGuard(
+      name,
+      checkHealth,
+      this.#layers.find(isTimeoutWrapper)?.timeoutMs || Infinity,
+    )
+    const insurance = this.#layers.find((layer) => layer.insuranceLimiter)?.insuranceLimiter
+    this.#insurance = insurance && new LimiterLedger(insurance, `${name} insurance`)
+  }
+
+  async open(budget: TimeBudget): Promise<Tables> {
+    const insurance = this.#insurance
+    if (!budget.failedStores.has(this.#guard)) {
       try {
-        const result = await write(
-          key,
-          amount,
-          seconds === undefined ? undefined : { customDuration: seconds },
-        )
-        hasLastWriteFailed = false
-        return entryOf(result)
+        return await this.#tables(await this.#connect(budget, insurance !== undefined), budget)
       } catch (error) {
-        hasLastWriteFailed = true
-        throw error
+        if (!isStoreFailure(error)) throw error
       }
-    },
-    delete: async (key) => Boolean(await limiter.delete(key)),
+    }
+    if (insurance) return insurance.open(budget)
+    throw budget.failedStores.get(this.#guard)
   }
-  let probed: number | undefined
-  return {
-    async allowance() {
-      if (isHandMade) {
-        probed ??= await probeAllowance(limiter)
-        return probed
-      }
-      // Asked at each attempt, since a wrapper hides its points and an insurance limiter has its own.
-      return (
-        ((await limiter.get(ALLOWANCE_KEY)) ?? (await limiter.reward(ALLOWANCE_KEY, 0))).remainingPoints ?? 0
-      )
-    },
-    counts: {
-      add: counters.add,
-      async get(key) {
-        const entry = await counters.get(key)
-        // RateLimiterMemory gives -1 both for no end and for one that was a millisecond ago. A write tells which.
-        return entry?.msLeft === Infinity ? counters.add(key, 0) : entry
+
+  async countReset(key: string, budget: TimeBudget): Promise<void> {
+    const inMainStore = async (): Promise<void> => {
+      const { counters } = await this.#connect(budget, false)
+      await this.#guard.call(budget, () => counters.raise(key))
+    }
+    // The insurance has counts of its own, which would block the owner in this outage or the next.
+    const [main] = await Promise.allSettled([inMainStore(), this.#insurance?.countReset(key, budget)])
+    if (main.status === 'rejected') throw main.reason
+  }
+
+  async #connect(budget: TimeBudget, hasInsurance: boolean): Promise<Findings> {
+    await this.#guard.connect(budget, hasInsurance)
+    return this.#findings as Findings
+  }
+
+  async #tables(findings: Findings, budget: TimeBudget): Promise<Tables> {
+    const { counters, countedPoints, canBlock } = findings
+    const { limiter } = counters
+    const call = <Result>(task: () => Promise<Result>): Promise<Result> => this.#guard.call(budget, task)
+    const guarded: Counters = {
+      get: (key) => call(() => counters.get(key)),
+      add: (key, amount, seconds) => call(() => counters.add(key, amount, seconds)),
+      delete: (key) => call(() => counters.delete(key)),
+    }
+    const askForPoints = async (): Promise<number> =>
+      ((await limiter.get(UNUSED_KEY)) ?? (await limiter.reward(UNUSED_KEY, 0))).remainingPoints ?? 0
+    return {
+      // The limiter's own settings come before the store's, which may be those of another cluster limiter.
+      allowance: countedPoints ?? ownSettingsOf(limiter).points ?? (await call(askForPoints)),
+      counts: this.#counts(findings, budget),
+      queues: this.#queues,
+      typos: guarded,
+      knownAddresses: guarded,
+      resets: guarded,
+      block: async (key) => {
+        const seconds = this.#layers.find((layer) => layer.blockDuration)?.blockDuration
+        if (!seconds || !canBlock) return
+        // A limiter with no `block` method starts its block when it refuses a point.
+        await call(() => limiter.block?.(key, seconds) ?? limiter.consume(key).catch(() => {}))
       },
-    },
-    typos: counters,
-    knownAddresses: counters,
-    resets: counters,
-    async block(key) {
-      const seconds = blockDurationOf(limiter)
-      // With no `block`, a limiter starts its block when it refuses a point.
-      if (seconds) await (limiter.block?.(key, seconds) ?? limiter.consume(key).catch(() => {}))
-    },
+    }
   }
-}
 
-/** RLWrapperTimeouts does not pass on that of the limiter inside it. */
-function blockDurationOf(limiter: FullLimiter | undefined): number {
-  return limiter ? limiter.blockDuration || blockDurationOf(limiter.limiter) : 0
-}
+  /** Writes to one count are queued, because some limiters read and then write, and would lose one of two writes. */
+  #counts({ counters, otherWindowSeconds }: Findings, budget: TimeBudget): Counts {
+    const guard = this.#guard
+    const seconds = otherWindowSeconds ?? ownSettingsOf(counters.limiter).duration
+    return {
+      get: (key) =>
+        guard.call(budget, async () => {
+          const entry = await counters.get(key)
+          // RateLimiterMemory reports -1 for "never expires", and also for "expired 1 ms ago". A write shows which.
+          return entry?.msLeft === Infinity ? counters.add(key, 0, seconds) : entry
+        }),
 
-function entryOf({ consumedPoints, msBeforeNext }: LimiterResult): Entry {
-  return { value: Number(consumedPoints), msLeft: msBeforeNext === -1 ? Infinity : msBeforeNext }
-}
+      add: (key, amount, onLate) =>
+        guard.call(budget, (timeout) => {
+          const write = async (): Promise<Entry> => {
+            const entry = await counters.add(key, amount, seconds)
+            if (timeout.aborted) onLate(entry)
+            return entry
+          }
+          return this.#queues.write(key, () => untilAborted(write(), timeout), timeout)
+        }),
 
-/** Uses up a spare key, to find out how many points a limiter has. */
-async function probeAllowance(limiter: Limiter): Promise<number> {
-  const key = randomUUID()
-  let points = 0
-  try {
-    for (; points < MAX_ALLOWANCE; points++) await limiter.consume(key)
-  } catch (refusal) {
-    if (typeof (refusal as LimiterResult | undefined)?.msBeforeNext !== 'number') throw refusal
+      settle: async (key, amount, windowEndsAt) => {
+        const sent = await this.#queues.write(key, async () => {
+          await guard.untilUp(windowEndsAt)
+          if (Date.now() >= windowEndsAt) return undefined
+          // If this write fails, it is not repeated. It may have arrived, and twice would allow an extra guess.
+          const entry = counters.add(key, amount, seconds)
+          await guard.watch(entry)
+          // In an object, so that the queue moves on after a timeout while the caller still gets a late answer.
+          return { entry }
+        })
+        return sent?.entry
+      },
+    }
   }
-  return points
 }

@@ -1,5 +1,5 @@
 import { hash, randomUUID } from 'node:crypto'
-import type { Entry } from './ledger.js'
+import type { Counts, Entry } from './ledger.js'
 
 const EXACT_COUNTS = 30_000
 const SHARED_COUNTS = 2 ** 20
@@ -11,10 +11,11 @@ interface Slot {
 }
 
 /**
- * Counts in bounded memory. None is dropped before its window ends, or a flood of other logins would clear a
- * victim's. Once the exact table is full, new keys go to a fixed one in which several may share a count.
+ * Counts in bounded memory. No count is dropped before its window ends, because a guesser could then clear a victim's
+ * count with a flood of other logins. When the exact table is full, new keys go to a table of a fixed size. There
+ * several keys may share a count, which can only make a limit stricter.
  */
-export class MemoryCounts {
+export class MemoryCounts implements Counts {
   readonly #exact = new Map<string, Slot>()
   #shared: SharedSlots | undefined
   #sweptAt = 0
@@ -36,6 +37,10 @@ export class MemoryCounts {
     slot.value += amount
     if (slot.value === 0) this.#exact.delete(key)
     return { value: slot.value, msLeft: slot.endsAt - now }
+  }
+
+  async settle(key: string, amount: number, windowEndsAt: number): Promise<Entry | undefined> {
+    return Date.now() < windowEndsAt ? this.add(key, amount) : undefined
   }
 
   #live(key: string, now: number): Slot | undefined {
@@ -71,7 +76,7 @@ class SharedSlots {
   usedUntil = 0
   readonly #values = new Int32Array(SHARED_COUNTS)
   readonly #ends = new Float64Array(SHARED_COUNTS)
-  /** So that nobody can pick a login that shares a given account's slot. */
+  /** Without a secret, an attacker could compute a login that shares a slot with a victim's account. */
   readonly #secret = randomUUID()
 
   slotOf(key: string): Slot {

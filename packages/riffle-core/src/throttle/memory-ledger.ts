@@ -1,23 +1,27 @@
-import type { Counters, Entry, Ledger } from './ledger.js'
+import { KeyQueues } from './key-queues.js'
+import type { Counters, Entry, Ledger, Tables } from './ledger.js'
 import { MemoryCounts } from './memory-counts.js'
 
 const TYPOS_KEPT = 20_000
 const ACCOUNTS_KEPT = 100_000
 
-/** The default: one process's memory, of which it takes a bounded amount. */
+/** The default ledger. It lives in this process, uses a bounded amount of memory and sets no timers. */
 export function memoryLedger(allowance: number, windowSeconds: number): Ledger {
-  return {
-    allowance: async () => allowance,
+  const resets = new RecentCounters(ACCOUNTS_KEPT)
+  const tables: Tables = {
+    allowance,
     counts: new MemoryCounts(windowSeconds),
-    // Anyone can make typos, so they must not push out what only a login or a reset can make.
+    queues: new KeyQueues(),
+    // Typos get their own map. Otherwise a flood of wrong passwords could evict the known addresses and resets.
     typos: new RecentCounters(TYPOS_KEPT),
     knownAddresses: new RecentCounters(ACCOUNTS_KEPT),
-    resets: new RecentCounters(ACCOUNTS_KEPT),
+    resets,
     block: async () => {},
   }
+  return { open: async () => tables, countReset: async (key) => void (await resets.add(key, 1, 0)) }
 }
 
-/** Keeps at least the entries that were written last, and at most twice as many. */
+/** Keeps the `kept` entries that were written last. When the young map is full, the old map is dropped. */
 class RecentCounters implements Counters {
   #young = new Map<string, { value: number; endsAt: number }>()
   #old: Map<string, { value: number; endsAt: number }> = new Map()
@@ -29,7 +33,7 @@ class RecentCounters implements Counters {
     return entry && { value: entry.value, msLeft: entry.endsAt - Date.now() }
   }
 
-  async add(key: string, amount: number, seconds = 0): Promise<Entry> {
+  async add(key: string, amount: number, seconds: number): Promise<Entry> {
     const entry = this.#live(key) ?? { value: 0, endsAt: Date.now() + (1000 * seconds || Infinity) }
     entry.value += amount
     this.#old.delete(key)

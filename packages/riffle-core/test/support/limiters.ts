@@ -10,10 +10,12 @@ import {
 } from 'rate-limiter-flexible'
 import { describe, onTestFinished, vi } from 'vitest'
 import { emptyDatabase, isAvailable } from '../../../../test/support/databases.js'
+import { range } from '../../../../test/support/helpers.js'
 
 const REDIS_URL = process.env.RIFFLE_TEST_REDIS_URL
-const TABLE = 'create table limits (key varchar(255) primary key, points integer not null, expire bigint)'
-const SQL_OPTIONS = { tableName: 'limits', tableCreated: true, clearExpiredByTimeout: false }
+export const TABLE =
+  'create table limits (key varchar(255) primary key, points integer not null, expire bigint)'
+export const SQL_OPTIONS = { tableName: 'limits', tableCreated: true, clearExpiredByTimeout: false }
 
 /** Moves `Date.now` ahead of the real clock, which goes on. */
 export function movableClock() {
@@ -96,4 +98,19 @@ export function attemptsOn(throttle) {
     throttle
       .run({ login, address, scope }, async () => isRight)
       .catch(({ code }) => code.replace('ERR_RIFFLE_', ''))
+}
+
+export async function inOrder(count, attempt) {
+  const outcomes = []
+  for (const n of range(count)) outcomes.push(await attempt(n))
+  return outcomes
+}
+
+/** How many wrong passwords are checked, one after another, before the throttle refuses. */
+export async function guessesLeft(throttle, address = undefined) {
+  for (let guesses = 0; guesses < 200; guesses++) {
+    const outcome = await attemptsOn(throttle)(false, address)
+    if (outcome !== false) return outcome === 'THROTTLED' ? guesses : outcome
+  }
+  return Infinity
 }
