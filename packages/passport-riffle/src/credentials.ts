@@ -35,7 +35,7 @@ export function readCredentials(
   return checked.reason === 'missing-login' && hasUnparsedBody(request) ? 'no-body' : checked.reason
 }
 
-/** Empty where the field is absent. */
+/** Returns an empty string if the field is absent. */
 function textAt(source: unknown, path: string[]): string | typeof NOT_TEXT {
   let value = source ?? undefined
   for (const key of path) {
@@ -49,7 +49,7 @@ function textAt(source: unknown, path: string[]): string | typeof NOT_TEXT {
   return typeof value === 'string' ? value : NOT_TEXT
 }
 
-/** Express 4's parsers leave `{}` for a content type that is not theirs, and mark what they did parse. */
+/** Express 4's parsers set the body to `{}` when they skip a content type. The request is then still unread. */
 function hasUnparsedBody(request: LoginRequest): boolean {
   if (request.body === undefined || request.body === null) return true
   return (

@@ -1,6 +1,7 @@
 import type { RiffleError } from 'riffle-core'
 import { hasCode } from 'riffle-shared'
 import { readCredentials } from './credentials.js'
+import { warnOfProxySetting } from './proxy-warnings.js'
 import { isAnswered, type LoginRequest, watchDisconnect } from './request.js'
 import type { Login, Settings } from './settings.js'
 import type { FailureInfo } from './types.js'
@@ -21,6 +22,7 @@ export async function decide(
   }
   const { signal, stop } = watchDisconnect(request)
   try {
+    if (settings.isThrottled) warnOfProxySetting(request)
     const attempt = {
       login: settings.normalizeLogin(credentials.login),
       address: request.ip ?? request.socket?.remoteAddress,
@@ -42,7 +44,7 @@ export async function decide(
   }
 }
 
-/** `ok` is for the throttle: whether the client has learnt that the password was right. */
+/** `ok` is for the throttle. It is true if the answer tells the client that the password was right. */
 async function judge(login: Login, settings: Settings): Promise<{ ok: boolean; decision: Decision }> {
   const invalid = invalidCredentials(settings)
   const decision = (await settings.check(login)) ?? invalid
@@ -55,7 +57,7 @@ async function judge(login: Login, settings: Settings): Promise<{ ok: boolean; d
   return { ok: true, decision: failure(401, { message: verdict, reason: 'refused' }) }
 }
 
-/** For the two errors that tell the client to come back. A callback may have wrapped an overload in its own. */
+/** Turns the two errors that mean "try again later" into 429 and 503. An overload may be the `cause` of an app's error. */
 function refusalFor(error: RiffleError | undefined, { res }: LoginRequest): Decision | undefined {
   const retryAfter = (seconds: number | undefined): Pick<FailureInfo, 'retryAfterSeconds'> => {
     if (seconds && !res?.headersSent) res?.setHeader?.('Retry-After', String(seconds))

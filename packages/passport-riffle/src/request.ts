@@ -3,7 +3,7 @@ interface Closable {
   off?(event: 'close', listener: () => void): unknown
 }
 
-/** The little that the strategy needs of a request, from Express or any other framework. */
+/** The parts of a request that the strategy uses. The request may come from Express or any other framework. */
 export interface LoginRequest {
   body?: unknown
   query?: unknown
@@ -17,7 +17,7 @@ export interface LoginRequest {
 export function watchDisconnect({ res, socket }: LoginRequest): { signal: AbortSignal; stop(): void } {
   const controller = new AbortController()
   const abort = (): void => controller.abort()
-  // The request's own "close" comes as soon as its body has been read.
+  // Do not listen on the request. It emits "close" as soon as its body has been read.
   const connection = res ?? socket
   connection?.once?.('close', abort)
   if (socket?.destroyed === true) abort()

@@ -16,7 +16,7 @@ interface Actions {
 const SETTINGS = Symbol('settings')
 
 /**
- * Takes the place of passport-local, under the same name: with its verify callback, or with an authenticator.
+ * Replaces passport-local, under the same name. Give it your verify callback, or an authenticator.
  *
  * @example passport.use(new RiffleStrategy({ usernameField: 'email' }, (email, password, done) => { … }))
  * @example passport.use(new RiffleStrategy(users, { usernameField: 'email' }))
@@ -25,7 +25,8 @@ export class RiffleStrategy<User = unknown, Request extends LoginRequest = Login
   /** As on passport-local's default export. */
   static readonly Strategy = RiffleStrategy
   name = 'local'
-  // Passport copies a strategy with Object.create, where a #private member would throw. A name could be a subclass's.
+  // Passport copies a strategy with Object.create, and a #private member throws on the copy. A symbol works
+  // there, and cannot clash with a member of a subclass.
   private readonly [SETTINGS]: Settings
 
   constructor(options: IStrategyOptionsWithRequest<User, Request>, verify: VerifyFunctionWithRequest)
@@ -50,7 +51,8 @@ export class RiffleStrategy<User = unknown, Request extends LoginRequest = Login
   }
 
   /**
-   * Opens an account to every address again. Call it after a password reset. `throttle.scope` needs the request.
+   * Lifts an account's blocks. Call it after a password reset. If you use `throttle.scope`, pass the request too.
+   * It rejects with ERR_RIFFLE_OVERLOADED if the throttle's store is down.
    *
    * @example await strategy.resetThrottle(user.email, req)
    */
@@ -68,7 +70,7 @@ function act(decision: Decision, actions: Actions): void {
   else actions.fail(decision.info, decision.status)
 }
 
-/** Express would take `undefined` or "route" as leave to go on, with nobody logged in. */
+/** Express does not treat `undefined` or "route" as an error. It would run the next handler with nobody logged in. */
 function asError(thrown: unknown): unknown {
   if (thrown && thrown !== 'route' && thrown !== 'router') return thrown
   return new RiffleError(

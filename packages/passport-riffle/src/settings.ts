@@ -16,13 +16,14 @@ export interface Login {
 
 /** Who decides whether a password is right: an authenticator, or the app's verify callback. */
 interface Checker {
-  /** Undefined for bad credentials that have no message of the app's. */
+  /** Resolves to undefined if the credentials are bad and the app gave no message of its own. */
   check(login: Login): Promise<Decision | undefined>
   normalizeLogin(login: string): string
 }
 
 export interface Settings extends CredentialSource, Checker {
   throttle: Throttle
+  isThrottled: boolean
   scope: ThrottleOptions['scope']
   badRequestMessage: string
   invalidCredentialsMessage: string
@@ -41,10 +42,10 @@ const OPTION_TYPES = {
 } as const
 const OPTIONS = [...Object.keys(OPTION_TYPES), 'throttle']
 
-/** From the constructor's arguments, in any of its three forms. */
+/** Reads the constructor's arguments, which can be in any of three forms. */
 export function settingsOf(first: unknown, second: unknown, third: unknown): Settings {
   if (hasMethods(first, 'authenticate')) {
-    // A callback left over from passport-local may hold checks, such as of a disabled account.
+    // A callback left over from passport-local may contain checks, such as for a disabled account. Do not drop them.
     if (third !== undefined || typeof second === 'function') {
       throw invalidArgument(
         'With an authenticator, RiffleStrategy takes no verify callback. Move its checks of the user to allowUser.',
@@ -111,6 +112,7 @@ function complete(options: RiffleStrategyOptions, checker: Checker): Settings {
     invalidCredentialsMessage: options.invalidCredentialsMessage || 'Incorrect username or password.',
     allowUser: options.allowUser,
     throttle: createThrottle(throttle && limits),
+    isThrottled: throttle !== false,
     scope,
   }
 }

@@ -7,7 +7,7 @@ export type Users<User> = Pick<Authenticator<User>, 'authenticate'> &
   Partial<Pick<Authenticator<User>, 'normalizeLogin'>>
 
 export interface ThrottleOptions<Request = LoginRequest> extends Limits {
-  /** Keeps apart accounts that have the same login, such as by the request's tenant. */
+  /** Separates accounts that have the same login. For example, return the request's tenant. */
   scope?: ((request: Request) => Attempt['scope'] | PromiseLike<Attempt['scope']>) | undefined
 }
 
@@ -30,7 +30,7 @@ export interface RiffleStrategyOptions<User = unknown, Request = LoginRequest> {
   invalidCredentialsMessage?: string | undefined
   /** Also read credentials from the query string, which tends to be logged. */
   allowQuery?: boolean | undefined
-  /** Runs after a right password. Only `true` lets the user in. Text refuses with that message. */
+  /** Runs after a right password. Only `true` lets the user in. A string refuses with that message. */
   allowUser?: ((user: User, request: Request) => boolean | string | Promise<boolean | string>) | undefined
   throttle?: ThrottleOptions<Request> | false | undefined
   /** Gives a verify callback the request as its first argument. `allowUser` always gets it. */
@@ -39,7 +39,7 @@ export interface RiffleStrategyOptions<User = unknown, Request = LoginRequest> {
   session?: boolean | undefined
 }
 
-/** passport-local's name for the options beside a verify callback. */
+/** passport-local's name for the options that go with a verify callback. */
 export interface IStrategyOptions<User = unknown, Request = LoginRequest>
   extends RiffleStrategyOptions<User, Request> {
   passReqToCallback?: false | undefined

@@ -12,7 +12,7 @@ export type VerifyFunction = (username: string, password: string, done: Done) =>
 // biome-ignore lint/suspicious/noExplicitAny: a callback written for passport-local reads its framework's request.
 export type VerifyFunctionWithRequest = (req: any, username: string, password: string, done: Done) => unknown
 
-/** How a check ended. A failure with no `status` is a 401 that Passport words itself. */
+/** How a check ended. For a failure with no `status`, Passport sends its own 401. */
 export type Decision<User = unknown> =
   { user: User; info?: unknown } | { status: number | undefined; info: unknown } | { error: unknown }
 
@@ -28,7 +28,7 @@ export async function runVerify(
   const decision = await new Promise<Decision>((resolve, reject) => {
     let isDecided = false
     // A callback may never call `done`: it may answer the request itself, before or after the client has left, or
-    // do nothing at all. No event tells of an answer on a closed connection, so the response is polled.
+    // do nothing at all. Node emits no event for an answer on a closed connection, so we poll the response.
     onAbort(closed, async () => {
       for (
         let waitedMs = 0;
@@ -49,7 +49,7 @@ export async function runVerify(
     }
     try {
       const returned = call(done)
-      // Not any thenable: a returned query of mysql2 throws from `then`, and one of Mongoose runs again.
+      // Only a real promise. Calling `then` on a mysql2 query throws, and on a Mongoose query it runs the query again.
       if (types.isPromise(returned)) returned.catch(fail)
     } catch (error) {
       fail(error)

@@ -10,8 +10,8 @@ import { runAttempt } from './run-attempt.js'
 import type { Throttle, ThrottleOptions } from './types.js'
 
 /**
- * Limits wrong passwords, in any framework. Make one and share it. With `false` it counts nothing, and still keeps
- * one address from filling the login queue.
+ * Limits wrong passwords, in any framework. Create one throttle and share it. With `false` it counts nothing, but
+ * still stops one address from filling the login queue.
  *
  * @example
  * const throttle = createThrottle()
@@ -41,7 +41,8 @@ export function createThrottle(options: ThrottleOptions | false = {}): Throttle 
     [memoryLedger(100, 60 * 60)],
     (...made) => new AccountLimit(...made, pairs.length > 0),
   )
-  // Places are taken in this order. The narrowest limit is first, so that an attempt that waits for it holds no other place.
+  // Places are taken in this order. The narrowest limit is first, so that an attempt holds no other place while it
+  // waits for that limit.
   const limits = [...pairs, ...addresses, ...accounts]
 
   return {

@@ -46,7 +46,7 @@ export class AddressLimit extends Limit {
  * A store cannot list an account's keys, so a reset cannot delete them. Instead, every key includes the number of
  * times that the account has been reset. After a reset the account has new keys, and the old keys expire unused.
  */
-export abstract class ResettableLimit extends Limit {
+abstract class ResettableLimit extends Limit {
   reset(account: AccountName): Promise<void> {
     return this.ledger.countReset(this.#resetsKey(account.caseless), new TimeBudget())
   }
