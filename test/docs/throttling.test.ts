@@ -83,7 +83,7 @@ test.runIf(REDIS_URL)('two copies of the Redis example share their counts', asyn
     const code = `${snippet('docs/throttling.md', 'Several processes', 'ts')}\nexport { storeClient }`
     const { strategy, storeClient } = await importSource(code)
     onTestFinished(() => storeClient.disconnect())
-    app.post(`/${name}`, passport.authenticate(strategy))
+    app.post(`/${name}`, passport.use(name, strategy).authenticate(name))
   }
   const send = createClient(await serve(app))
   const json = { username: randomUUID(), password: 'wrong' }

@@ -298,6 +298,17 @@ test('the insurance of a limiter inside a list wrapper does not swallow a reset'
   expect([await guessesLeft(throttle), store.insuranceLimiter.points]).toEqual([4, 4])
 })
 
+test(`the app's own limiter gives the app its errors, and an overload if it hangs`, async () => {
+  const store = new Remote(3)
+  const { throttle, attempt } = await warmThrottle({
+    perAccountAndAddress: Object.assign(store, { block: undefined }),
+  })
+  store.fail()
+  await expect(throttle.run(ANN, () => true)).rejects.toThrow('connection refused')
+  store.hang()
+  expect((await timed(attempt(true))).outcome).toBe('OVERLOADED')
+})
+
 test('a subclass with private members still works', async () => {
   class Counted extends Remote {
     #reads = 0

@@ -38,7 +38,8 @@ async function warningsOf(perAccountAndAddress) {
   const throttle = create({ perAccountAndAddress })
   const left = await guessesLeft(throttle)
   await guessesLeft(throttle, '192.0.2.2')
-  return { throttle, left, warnings }
+  // Node's own warning about a timer that overflows has no code.
+  return { left, warnings: warnings.filter(({ code }) => code) }
 }
 
 const readingThenWriting = () =>

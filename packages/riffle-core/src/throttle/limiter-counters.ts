@@ -1,6 +1,6 @@
 import { invalidArgument } from 'riffle-shared'
 import type { Entry } from './ledger.js'
-import type { FullLimiter } from './limiter-parts.js'
+import { type FullLimiter, isMinimal } from './limiter-parts.js'
 import type { LimiterResult } from './types.js'
 
 /** Stands for "never expires" on a store that cannot add to a key with no expiry. */
@@ -13,11 +13,6 @@ const FIFTY_YEARS_IN_SECONDS = 50 * 365 * 24 * 60 * 60
 export class LimiterCounters {
   constructor(readonly limiter: FullLimiter) {}
 
-  /** Whether the app wrote this limiter, with only the methods of the `Limiter` type. */
-  get isMinimal(): boolean {
-    return !this.limiter.block
-  }
-
   async get(key: string): Promise<Entry | undefined> {
     const result = await this.limiter.get(key)
     // RateLimiterMemory returns an expired entry until its timer has fired.
@@ -27,7 +22,8 @@ export class LimiterCounters {
   /** Without `seconds`, a new entry lives for the limiter's own `duration`. */
   async add(key: string, amount: number, seconds: number | undefined): Promise<Entry> {
     const lifetime = seconds === undefined ? undefined : { customDuration: seconds }
-    if (amount <= 0 || !this.isMinimal) return entryOf(await this.limiter.reward(key, -amount, lifetime))
+    if (amount <= 0 || !isMinimal(this.limiter))
+      return entryOf(await this.limiter.reward(key, -amount, lifetime))
     // A minimal limiter's `reward` may ignore a missing key, and its `penalty` may add only one point.
     await this.limiter.penalty(key, 1, lifetime)
     const result = await this.limiter.reward(key, 1 - amount)

@@ -1,7 +1,7 @@
 import { hasMethods, invalidArgument, untilAborted } from 'riffle-shared'
 import { KeyQueues } from './key-queues.js'
 import type { Counters, Counts, Entry, Ledger, Tables } from './ledger.js'
-import { type FullLimiter, isTimeoutWrapper, layersOf } from './limiter-parts.js'
+import { type FullLimiter, isMinimal, isTimeoutWrapper, layersOf } from './limiter-parts.js'
 import { type Findings, ownSettingsOf, tryLimiter, warnOfIgnoredOptions } from './limiter-trial.js'
 import { isStoreFailure, StoreGuard } from './store-guard.js'
 import type { TimeBudget } from './time-budget.js'
@@ -37,13 +37,11 @@ class LimiterLedger implements Ledger {
       if (this.#findings) await this.#findings.counters.add(UNUSED_KEY, 0, undefined)
       else this.#findings = await tryLimiter(limiter, name)
     }
-    this.#guard = new StoreGuard(
-      name,
-      checkHealth,
-      this.#layers.find(isTimeoutWrapper)?.timeoutMs || Infinity,
-    )
     const insurance = this.#layers.find((layer) => layer.insuranceLimiter)?.insuranceLimiter
     this.#insurance = insurance && new LimiterLedger(insurance, `${name} insurance`)
+    const maxCallMs = this.#layers.find(isTimeoutWrapper)?.timeoutMs || Infinity
+    // An error from a limiter that the app wrote may be a bug in the app, so it must reach the app's error handler.
+    this.#guard = new StoreGuard(name, checkHealth, maxCallMs, isMinimal(limiter) && !insurance)
   }
 
   async open(budget: TimeBudget): Promise<Tables> {

@@ -31,6 +31,11 @@ export function layersOf(limiter: FullLimiter): FullLimiter[] {
     : [limiter]
 }
 
+/** Whether the app wrote this limiter, with only the methods of the `Limiter` type. */
+export function isMinimal(limiter: FullLimiter): boolean {
+  return !limiter.block
+}
+
 export function isTimeoutWrapper(limiter: FullLimiter): boolean {
   return limiter.limiter !== undefined && typeof limiter.timeoutMs === 'number'
 }

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { invalidArgument, warnOnce } from 'riffle-shared'
 import { MAX_ALLOWANCE } from './count.js'
 import { LimiterCounters } from './limiter-counters.js'
-import { adapted, type FullLimiter, isListWrapper, layersOf } from './limiter-parts.js'
+import { adapted, type FullLimiter, isListWrapper, isMinimal, layersOf } from './limiter-parts.js'
 import { KNOWN_FOR_SECONDS } from './limits.js'
 import type { LimiterResult } from './types.js'
 
@@ -68,7 +68,7 @@ async function findingsOf(limiter: FullLimiter, name: string): Promise<Findings>
     tryLongLife(tried, name),
   ])
   const counters = new LimiterCounters(limiter)
-  const countedPoints = counters.isMinimal ? await countPoints(limiter) : undefined
+  const countedPoints = isMinimal(limiter) ? await countPoints(limiter) : undefined
 
   // `block` writes the store's points plus one, and cluster limiters with one keyPrefix share the first one's points.
   const canBlock = (storePoints ?? Infinity) >= (ownSettingsOf(tried.limiter).points ?? 0)

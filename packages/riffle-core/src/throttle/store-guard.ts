@@ -36,6 +36,8 @@ export class StoreGuard {
     private readonly checkHealth: () => Promise<unknown>,
     /** The app's own timeout for one call. */
     private readonly maxCallMs: number,
+    /** Whether an error from a call goes to the app unchanged. A timeout is an overload in either case. */
+    private readonly passesErrorsOn: boolean,
   ) {}
 
   /** Resolves once the store is known to work. An attempt that has another store to use waits only briefly. */
@@ -88,6 +90,7 @@ export class StoreGuard {
       // The store answered, but the limiter cannot be used. Waiting would not fix that.
       if (hasCode(error, 'ERR_RIFFLE_INVALID_ARGUMENT')) throw error
       this.#markDown(error)
+      if (this.passesErrorsOn && !timeout.signal.aborted) throw error
       throw this.#failure(budget, { cause: error })
     } finally {
       cancel()
