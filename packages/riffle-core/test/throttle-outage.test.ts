@@ -334,12 +334,13 @@ test('an app that blocks the event loop does not make the store look down', asyn
   expect(await attempt(true)).toBe(true)
 })
 
-test('the default memory sets no timers, and a limiter leaves none behind', async () => {
+test('the default memory sets no deadlines, and a limiter leaves none behind', async () => {
   const timers = vi.spyOn(globalThis, 'setTimeout')
   const throttle = createThrottle()
   await inOrder(12, (n) => attemptsOn(throttle)(n === 0))
   await throttle.reset({ login: 'ann' })
-  expect(timers).not.toHaveBeenCalled()
+  // Every attempt has one timer, which frees its place if the check never ends.
+  expect(timers.mock.calls.filter(([, ms]) => ms !== 60_000)).toEqual([])
   timers.mockRestore()
   await attemptsOn(createThrottle({ perAccountAndAddress: inMemory(3, { duration: 0 }) }))(false)
   await vi.advanceTimersByTimeAsync(0)
