@@ -1,16 +1,12 @@
 import { fileURLToPath } from 'node:url'
-import express, { type Express } from 'express'
+import express, { type Express, type Router } from 'express'
 import session from 'express-session'
 import helmet from 'helmet'
 import { sql } from 'kysely'
 import passport from 'passport'
-import { configurePassport } from './auth.js'
-import type { Config } from './config.js'
 import { checkCsrfToken } from './csrf.js'
-import type { Database } from './database.js'
 import { notFound, showError } from './errors.js'
 import { limitForms } from './limits.js'
-import type { Links } from './links.js'
 import { accountRoutes } from './routes/account.js'
 import { adminRoutes } from './routes/admin.js'
 import { choosePasswordRoutes } from './routes/choose-password.js'
@@ -18,8 +14,8 @@ import { loginRoutes } from './routes/login.js'
 import { passwordRoutes } from './routes/password.js'
 import { requestLinkRoutes } from './routes/request-link.js'
 import { signupRoutes } from './routes/signup.js'
+import type { Services } from './services.js'
 import { KyselySessionStore, SESSION_MS } from './session-store.js'
-import { createUsers, hasher } from './users.js'
 
 const CONTENT_SECURITY_POLICY = {
   defaultSrc: ["'none'"],
@@ -31,18 +27,8 @@ const CONTENT_SECURITY_POLICY = {
   baseUri: ["'none'"],
 }
 
-export function createApp(config: Config, database: Database, links: Links | undefined): Express {
-  const { db } = database
-  const users = createUsers(db)
-  const services = {
-    config,
-    database,
-    db,
-    hasher,
-    users,
-    links,
-    strategy: configurePassport(database, users),
-  }
+export function createApp(services: Services, sessionSecret: string, demoRoutes?: Router): Express {
+  const { config, database, db, hasher, links } = services
   const app = express().set('trust proxy', config.trustedProxies)
 
   app.use(helmet({ contentSecurityPolicy: { useDefaults: false, directives: CONTENT_SECURITY_POLICY } }))
@@ -56,7 +42,7 @@ export function createApp(config: Config, database: Database, links: Links | und
   app.use(
     session({
       name: config.isProduction ? '__Host-session' : 'session',
-      secret: config.sessionSecret,
+      secret: sessionSecret,
       store: new KyselySessionStore(database),
       resave: false,
       saveUninitialized: false,
@@ -66,6 +52,7 @@ export function createApp(config: Config, database: Database, links: Links | und
   app.use(passport.session(), checkCsrfToken(config.isProduction))
   app.post(['/signup', '/reset', '/choose-password', '/password'], limitForms(database))
 
+  if (demoRoutes) app.use(demoRoutes)
   app.get('/', (req, res) => res.redirect(303, req.user ? '/account' : '/login'))
   app.use(loginRoutes(services), accountRoutes(services), passwordRoutes(services), adminRoutes(services))
   app.use(links && config.smtpUrl ? requestLinkRoutes(services, links, 'signup') : signupRoutes(services))

@@ -2,8 +2,11 @@ import type { Request, RequestHandler, Response } from 'express'
 import passport from 'passport'
 import { type FailureInfo, RiffleStrategy } from 'passport-riffle'
 import { type User as Account, findUser } from './accounts.js'
+import type { Config } from './config.js'
 import type { Database } from './database.js'
+import { isFromThisMachine } from './loopback.js'
 import { formField, tryAgainIn } from './pages.js'
+import { hasPublishedPassword } from './published-passwords.js'
 import type { Users } from './users.js'
 
 declare global {
@@ -14,11 +17,19 @@ declare global {
 
 export type Verdict = { user: Account } | { user: undefined; status: number; error: string }
 
-export function configurePassport({ db, createLimiter }: Database, users: Users): RiffleStrategy<Account> {
+export function configurePassport(
+  config: Config,
+  { db, createLimiter }: Database,
+  users: Users,
+): RiffleStrategy<Account> {
+  // Everyone knows the passwords of the demo accounts, so those accounts work only on a developer's own machine.
+  const allowUser = (user: Account, req: Request): boolean =>
+    !hasPublishedPassword(user) || (!config.publicReason && isFromThisMachine(req))
   const strategy = new RiffleStrategy(users, {
     usernameField: 'email',
     badRequestMessage: 'Enter your email and your password.',
     invalidCredentialsMessage: 'That email and password do not match.',
+    allowUser,
     throttle: {
       perAccountAndAddress: createLimiter({ points: 10, duration: 15 * 60 }),
       perAccount: createLimiter({ points: 100, duration: 60 * 60 }),
@@ -28,8 +39,11 @@ export function configurePassport({ db, createLimiter }: Database, users: Users)
   passport.use(strategy)
   // A version rather than anything taken from the hash, which a rehash or a wrap would change.
   passport.serializeUser(({ id, session_version }, done) => done(null, { id, version: session_version }))
-  passport.deserializeUser(({ id, version }: { id: string; version: number }, done) => {
-    findUser(db, 'id', id).then((user) => done(null, user?.session_version === version && user), done)
+  passport.deserializeUser<{ id: string; version: number }, Request>((req, { id, version }, done) => {
+    findUser(db, 'id', id).then(
+      (user) => done(null, user?.session_version === version && allowUser(user, req) && user),
+      done,
+    )
   })
   return strategy
 }

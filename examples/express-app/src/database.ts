@@ -57,5 +57,6 @@ export function openDatabase(url: string): Database {
 }
 
 export function isDuplicateKey(error: unknown): boolean {
-  return ['SQLITE_CONSTRAINT_UNIQUE', '23505', 'ER_DUP_ENTRY'].includes((error as { code: string }).code)
+  const codes = ['SQLITE_CONSTRAINT_UNIQUE', 'SQLITE_CONSTRAINT_PRIMARYKEY', '23505', 'ER_DUP_ENTRY']
+  return codes.includes((error as { code: string }).code)
 }

@@ -34,11 +34,19 @@ export class Links {
    * The random pause keeps the work from showing in the time of the client's next request.
    */
   sendLater(purpose: Purpose, email: string): void {
-    const job = sleep(randomInt(1000))
-      .then(() => this.#send(purpose, email))
-      .catch((err) => log.error({ err, purpose }, 'a link was not mailed'))
-      .finally(() => this.#pending.delete(job))
-    this.#pending.add(job)
+    const sending = sleep(randomInt(1000)).then(() => this.#send(purpose, email))
+    this.#track(sending.catch((err) => log.error({ err, purpose }, 'a link was not mailed')))
+  }
+
+  /** If a thief has changed the password, this mail is how the owner finds out. The change does not wait for it. */
+  reportPasswordChange({ id, email }: User): void {
+    const text = [
+      'The password of your account has just been changed. If you changed it, there is nothing more to do.',
+      'If you did not change it, reset your password now:',
+      `${this.publicUrl}/reset`,
+    ].join('\n\n')
+    const sending = this.sendMail(email, 'Your password was changed', text)
+    this.#track(sending.catch((err) => log.error({ err, id }, 'a password change was not mailed')))
   }
 
   async allSent(): Promise<void> {
@@ -61,6 +69,11 @@ export class Links {
 
   async deleteAll(email: string): Promise<void> {
     await this.db.deleteFrom('links').where('email', '=', email).execute()
+  }
+
+  #track(job: Promise<unknown>): void {
+    this.#pending.add(job)
+    job.then(() => this.#pending.delete(job))
   }
 
   async #send(purpose: Purpose, email: string): Promise<void> {

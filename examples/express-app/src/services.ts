@@ -1,3 +1,4 @@
+import type { Router } from 'express'
 import type { Kysely } from 'kysely'
 import type { RiffleStrategy } from 'passport-riffle'
 import type { RiffleHasher } from 'riffle-core'
@@ -18,4 +19,11 @@ export interface Services {
   strategy: RiffleStrategy<User>
   /** Absent in production without SMTP_URL. */
   links: Links | undefined
+}
+
+/** What src/demo/index.ts exports. The type is here so that the app still builds when that folder is deleted. */
+export interface Demo {
+  /** Fills an empty table with the demo accounts, and returns the lines to print about them. */
+  prepare(db: Kysely<Schema>): Promise<string[]>
+  routes(services: Services): Router
 }

@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto'
+import { createHash, randomBytes } from 'node:crypto'
 import { type SessionData, Store } from 'express-session'
-import type { Database } from './database.js'
+import { type Database, isDuplicateKey } from './database.js'
 
 type Done<Result = void> = (error: unknown, result?: Result) => void
 
@@ -35,6 +35,22 @@ export class KyselySessionStore extends Store {
   destroy(sessionId: string, done: Done = () => {}): void {
     const deletion = this.database.db.deleteFrom('sessions').where('id', '=', keyOf(sessionId))
     deletion.execute().then(() => done(null), done)
+  }
+}
+
+/**
+ * For development without SESSION_SECRET: a random secret, made once for each database, so that a restart
+ * logs nobody out. Its row cannot be read as a session, because the key of a session is hexadecimal.
+ */
+export async function generatedSecret({ db }: Database): Promise<string> {
+  const row = { id: 'secret', data: randomBytes(32).toString('hex'), expires_at: Number.MAX_SAFE_INTEGER }
+  try {
+    await db.insertInto('sessions').values(row).execute()
+    return row.data
+  } catch (error) {
+    if (!isDuplicateKey(error)) throw error
+    const stored = db.selectFrom('sessions').select('data').where('id', '=', row.id)
+    return (await stored.executeTakeFirstOrThrow()).data
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Kysely } from 'kysely'
+import type { Expression, ExpressionBuilder, Kysely, SqlBool } from 'kysely'
 import { createHasher, type LoginEvent, type RiffleHasher } from 'riffle-core'
 import { createMigrator, defaultSchemes, type Migrator, pbkdf2Columns } from 'riffle-migrate'
 import { normalizeEmail, type User } from './accounts.js'
@@ -13,7 +13,11 @@ export const OLD_PBKDF2 = { digest: 'sha256', iterations: 310_000, keyLength: 32
 /** The app and the riffle-migrate command share it, so a cost or a pepper set here holds for both. */
 export const hasher: RiffleHasher = createHasher()
 
-export function createUsers(db: Kysely<Schema>): Users {
+/** With `where`, logins and table jobs see only the rows that it selects. */
+export function createUsers(
+  db: Kysely<Schema>,
+  where?: (eb: ExpressionBuilder<Schema, 'users'>) => Expression<SqlBool>,
+): Users {
   const onEvent = async (event: LoginEvent<string>): Promise<void> => {
     const { type, id, scheme, durationMs } = event
     if ('error' in event) log.warn({ id, scheme, err: event.error }, type)
@@ -25,6 +29,7 @@ export function createUsers(db: Kysely<Schema>): Users {
     db,
     table: 'users',
     columns: { id: 'id', login: 'email', hash: 'password_hash', salt: 'password_salt' },
+    where,
     hasher,
     legacy: [...defaultSchemes(), pbkdf2Columns({ ...OLD_PBKDF2, hashEncoding: 'hex', saltEncoding: 'hex' })],
     normalizeLogin: normalizeEmail,

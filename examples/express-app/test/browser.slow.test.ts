@@ -1,30 +1,10 @@
-import { existsSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
+import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { chromium } from 'playwright-core'
-import { expect, onTestFinished, test, vi } from 'vitest'
+import { expect, test, vi } from 'vitest'
+import { executablePath, launch } from './support/browser.js'
 import { freshExample, NEW_PASSWORD, startExample } from './support/example.js'
 import { startMailbox } from './support/mailbox.js'
 import { startSlowProxy } from './support/slow-proxy.js'
-
-const executablePath = ['chromium', 'chromium-browser', 'google-chrome']
-  .flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)))
-  .find(existsSync)
-if (!executablePath) console.warn('There is no Chromium on the PATH, so the browser tests are skipped.')
-
-const QUIET = [
-  '--disable-background-networking',
-  '--disable-component-update',
-  '--disable-sync',
-  '--disable-quic',
-  '--no-first-run',
-]
-
-async function launch() {
-  const browser = await chromium.launch({ executablePath, args: QUIET })
-  onTestFinished(() => browser.close())
-  return browser
-}
 
 async function openTab(browser, baseURL, viewport, problems) {
   const page = await (await browser.newContext({ baseURL, viewport })).newPage()

@@ -6,7 +6,7 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { emptyDatabase, isAvailable, onEachDatabase } from '../../../test/support/databases.js'
 import { expectNoSecrets, range } from '../../../test/support/helpers.js'
 import { runNode } from '../../../test/support/processes.js'
-import { freshExample, NEW_PASSWORD, startExample } from './support/example.js'
+import { freshExample, NEW_PASSWORD, startDemo, startExample } from './support/example.js'
 
 onEachDatabase((kind) => {
   test('bcrypt and PBKDF2 users log in and leave with a $riffle$ record', async () => {
@@ -123,7 +123,7 @@ describe.each([
 ])('%s as %s', (kind, _scheme, respell) => {
   test.runIf(isAvailable(kind))('is the same database to the app and to the command', async () => {
     const url = respell(await emptyDatabase(kind))
-    const { visitor } = await startExample(url)
+    const { visitor } = await startDemo(url)
     expect((await visitor().logIn('admin@example.com', 'demo-admin')).status).toBe(303)
     const { stdout } = await runNode([
       'packages/migrate/bin/riffle-migrate.js',

@@ -77,6 +77,20 @@ onEachDatabase((kind) => {
   })
 })
 
+test('the owner gets one mail for each change of password, and none for a sign-up or a failed change', async () => {
+  const { visitor, mailbox, origin, askForLink, stop } = await exampleWithMail('sqlite')
+  await visitor().submit((await askForLink('/signup', 'new@example.com')).path, { password: NEW_PASSWORD })
+  const user = visitor()
+  await user.logIn(email, 'demo-pbkdf2')
+  await user.submit('/password', { password: 'wrong', newPassword: NEW_PASSWORD })
+  const form = { ...(await user.loadForm('/password')), password: 'demo-pbkdf2', newPassword: NEW_PASSWORD }
+  await Promise.all(range(2).map(() => user.send('/password', { form })))
+  await visitor().submit((await askForLink('/reset', email)).path, { password: `new ${NEW_PASSWORD}` })
+  await stop()
+  const notice = [email, 'Your password was changed', `${origin}/reset`]
+  expect(mailbox.notices.map(({ to, subject, link }) => [to, subject, link.href])).toEqual([notice, notice])
+})
+
 test('a link dies with age, and when the password is changed', async () => {
   const { visitor, db, askForLink } = await exampleWithMail('sqlite')
   const user = visitor()

@@ -5,6 +5,9 @@ import { expect, test } from 'vitest'
 import { connect, emptyDatabase, onEachDatabase, run } from '../../../test/support/databases.js'
 import { NEW_PASSWORD, startExample } from './support/example.js'
 
+/** The fixtures' cookies were signed with the secret that earlier versions had built in. */
+const OLD_SECRET = 'for development only'
+
 const fixture = (name) => readFileSync(new URL(`fixtures/${name}`, import.meta.url), 'utf8')
 
 test('a database of the first schema opens, with its plain, wrapped and legacy accounts', async () => {
@@ -20,7 +23,7 @@ test('a database of the first schema opens, with its plain, wrapped and legacy a
 
 onEachDatabase((kind) => {
   /** Starts the app on a dump, in which `tables` are made to expire a day from now. */
-  async function startOn(schema, tables) {
+  async function startOn(schema, tables, env = { SESSION_SECRET: OLD_SECRET }) {
     const dump = fixture(`database-${schema}-${kind}.sql`)
     const url = await emptyDatabase(kind)
     const db = connect(url)
@@ -30,13 +33,21 @@ onEachDatabase((kind) => {
         .updateTable(table)
         .set({ expires_at: Date.now() + 86_400_000 })
         .execute()
-    const app = await startExample(url)
+    const app = await startExample(url, env)
     const zoe = app.visitor(new Map([['session', /session=\S+/.exec(dump)[0]]]))
-    expect((await zoe.send('/account')).text).toContain('zoë@example.com')
+    expect((await zoe.send('/account')).text.includes('zoë@example.com')).toBe('SESSION_SECRET' in env)
     expect((await app.visitor().logIn('zoë@example.com', NEW_PASSWORD)).status).toBe(303)
     expect((await app.visitor().logIn('pbkdf2@example.com', 'demo-pbkdf2')).status).toBe(303)
     return { ...app, dump, zoe }
   }
+
+  test.for([1, 2])(
+    'schema %i opens with nothing set, and the old built-in secret opens no session',
+    async (schema) => {
+      const { zoe } = await startOn(schema, ['sessions'], {})
+      expect(await zoe.isLoggedIn()).toBe(false)
+    },
+  )
 
   test('schema 1 migrates with its accounts and sessions, which a reset can then end', async () => {
     const { visitor, waitFor, zoe } = await startOn(1, ['sessions'])

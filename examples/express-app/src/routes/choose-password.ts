@@ -23,6 +23,7 @@ export function choosePasswordRoutes({ db, hasher, strategy }: Services, links: 
         const record = await hasher.hash(password)
         if (link.user) await strategy.resetThrottle(link.email, req)
         user = await (link.user ? setPassword(db, link.user, record) : createUser(db, link.email, record))
+        if (user && link.user) links.reportPasswordChange(user)
         await links.deleteAll(link.email)
         // A login makes this network address known to the throttle, so that strangers cannot close the account to it.
         if (user) await checkPassword(req, res, link.email, password)

@@ -1,14 +1,12 @@
 import { type Response, Router } from 'express'
 import { checkPassword, logIn, pageAskedFor } from '../auth.js'
-import { findDemoAccounts } from '../demo-accounts.js'
 import { formField, sendPage } from '../pages.js'
 import type { Services } from '../services.js'
 
-export function loginRoutes({ config, db, links }: Services): Router {
-  async function showLogin(res: Response, data: object = {}): Promise<void> {
-    const demoAccounts = config.isProduction ? [] : await findDemoAccounts(db)
+export function loginRoutes({ links }: Services): Router {
+  function showLogin(res: Response, data: object = {}): void {
     const wantsNewPassword = pageAskedFor(res.req) === '/password'
-    sendPage(res, 'login', { demoAccounts, canReset: links !== undefined, wantsNewPassword, ...data })
+    sendPage(res, 'login', { canReset: links !== undefined, wantsNewPassword, ...data })
   }
   return Router()
     .get('/login', (_req, res) => showLogin(res))

@@ -7,7 +7,7 @@ import type { Services } from '../services.js'
 
 const WRONG = 'That is not your current password.'
 
-export function passwordRoutes({ db, hasher }: Services): Router {
+export function passwordRoutes({ db, hasher, links }: Services): Router {
   return Router()
     .get('/password', requireUser, (_req, res) => sendPage(res, 'password'))
     .post('/password', async (req, res) => {
@@ -20,6 +20,7 @@ export function passwordRoutes({ db, hasher }: Services): Router {
         const verdict = await checkPassword(req, res, user.email, formField(req, 'password'))
         if (verdict.user) {
           changed = await setPassword(db, user, await hasher.hash(newPassword))
+          if (changed) links?.reportPasswordChange(changed)
         } else {
           const now = await findUser(db, 'id', user.id)
           const mayBeRepeat = String(now?.session_version) === formField(req, 'nextVersion')

@@ -1,22 +1,31 @@
 import { join } from 'node:path'
-import { connect, emptyDatabase } from '../../../../test/support/databases.js'
+import { connect, emptyDatabase, run } from '../../../../test/support/databases.js'
 import { createClient } from '../../../../test/support/http.js'
 import { ROOT, start } from '../../../../test/support/processes.js'
+import { seedEmptyTable } from '../../dist/demo/accounts.js'
 
 export const MAIN = join(ROOT, 'examples/express-app/dist/main.js')
 export const NEW_PASSWORD = 'lantern orbit gravel piano'
 export const PRODUCTION = { NODE_ENV: 'production', SESSION_SECRET: 's'.repeat(32), TRUSTED_PROXIES: '1' }
 
 /** The real app in its own process, on a free port. */
-export async function startExample(url, env = {}) {
-  const app = start(process.execPath, [MAIN], { env: { PORT: '0', DATABASE_URL: url, ...env } })
+export async function startExample(url, env = {}, args = [MAIN]) {
+  const app = start(process.execPath, args, { env: { PORT: '0', DATABASE_URL: url, ...env } })
   const [, origin] = await app.waitFor(/Riffle example on (\S+)\nKernel: .*\n/)
   return { ...app, url, origin, visitor: (cookies = undefined) => createVisitor(origin, cookies) }
 }
 
+/** As `npm start` runs it. */
+export const startDemo = (url, env = {}) => startExample(url, env, [MAIN, '--demo'])
+
 export async function freshExample(kind = 'sqlite', env = {}) {
-  const app = await startExample(await emptyDatabase(kind), env)
+  const app = await startDemo(await emptyDatabase(kind), env)
   const db = connect(app.url)
+  if (env.TRUSTED_PROXIES && !env.NODE_ENV) {
+    // Behind a proxy there is no demo. The same four accounts stand in for real ones, under other ids.
+    await seedEmptyTable(db)
+    await run(db, 'update users set id = email')
+  }
   const recordOf = async (email) =>
     (await db.selectFrom('users').selectAll().where('email', '=', email).execute())[0]?.password_hash
   return { ...app, db, recordOf }

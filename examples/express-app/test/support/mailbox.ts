@@ -6,6 +6,8 @@ import { onTestFinished, vi } from 'vitest'
 /** A real SMTP server on loopback, which asks for a password. */
 export async function startMailbox(options = {}) {
   const mails = []
+  /** The mails that say that a password was changed. They are kept apart from those with a token. */
+  const notices = []
   const server = new SMTPServer({
     disabledCommands: ['STARTTLS'],
     allowInsecureAuth: true,
@@ -17,7 +19,8 @@ export async function startMailbox(options = {}) {
       const { from, subject, text } = await simpleParser(stream)
       const link = new URL(/^http\S+$/m.exec(text)[0])
       const to = envelope.rcptTo.map(({ address }) => address).join()
-      mails.push({ from: from.text, to, subject, link, path: link.pathname + link.search })
+      const folder = link.search ? mails : notices
+      folder.push({ from: from.text, to, subject, link, path: link.pathname + link.search })
       done()
     },
     ...options,
@@ -27,5 +30,5 @@ export async function startMailbox(options = {}) {
 
   let read = 0
   const next = () => vi.waitUntil(() => read < mails.length && mails[read++], { timeout: 60_000 })
-  return { url: `smtp://app:p%40ss@127.0.0.1:${server.server.address().port}`, mails, next }
+  return { url: `smtp://app:p%40ss@127.0.0.1:${server.server.address().port}`, mails, notices, next }
 }
