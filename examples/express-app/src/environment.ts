@@ -3,6 +3,8 @@ import { parseEnv } from 'node:util'
 
 type Environment = NodeJS.ProcessEnv
 
+const COMMENT_OR_SETTING = /^[ \t]*(?:#|(?:export +)?[\w.-]+[ \t]*=[ \t]*(?:(["'`])[\s\S]*?\1)?).*/gm
+
 /**
  * `process.env`, with the files of `node --env-file` read again. Node treats every such file as plain UTF-8.
  * It silently loses the first setting after a byte order mark, and every setting of a UTF-16 file.
@@ -33,12 +35,13 @@ function envFilePaths(): string[] {
 
 function parseEnvFile(path: string, bytes: Buffer): Environment {
   const text = new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, '\n')
-  const settings = parseEnv(text) as Environment
+  // Node 20 loses the setting after an indented comment or a line of spaces.
+  const settings = parseEnv(text.replace(/^[ \t]+(?=#|$)/gm, '')) as Environment
   if (text.includes('\0') || Object.values(settings).some((value) => value?.includes('\uFFFD'))) {
     throw new Error(`${path} is in an encoding that cannot be read. Save it as UTF-8.`)
   }
-  // Node joins a line without "=" to the name on the next line, which loses both. The line may hold a secret.
-  if (Object.keys(settings).some((name) => /\s/.test(name))) {
+  // Node ignores any other line without a word. The message does not quote the line, which may hold a secret.
+  if (text.replace(COMMENT_OR_SETTING, '').trim() !== '') {
     throw new Error(`${path} has a line that is neither NAME=value nor a comment that starts with #.`)
   }
   return settings

@@ -51,6 +51,7 @@ test.for([
   ['a byte order mark', [`\uFEFF${TEXT}`]],
   ['a mark before a comment', [`\uFEFF# Settings\n${TEXT}`]],
   ['a mark in the second of two files', ['NODE_ENV=development\n', `\uFEFF${TEXT}`]],
+  ['stray spaces and a value of two lines', [`export A="1\n2"\n  # Settings\n  \n${TEXT}`]],
   ['UTF-16', [Buffer.from(`\uFEFF${TEXT}`, 'utf16le')]],
   ['big-endian UTF-16 with no mark', [Buffer.from(TEXT, 'utf16le').swap16()]],
 ])('a .env with %s keeps every setting, and the real environment still wins', async ([, contents]) => {
