@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import Sqlite from 'better-sqlite3'
-import { type Dialect, Kysely, MysqlDialect, type MysqlPool, PostgresDialect, SqliteDialect } from 'kysely'
+import { type Dialect, Kysely, MysqlDialect, type MysqlPool, SqliteDialect } from 'kysely'
 import { createPool } from 'mysql2'
 import type { Limiter } from 'passport-riffle'
 import pg from 'pg'
 import { RateLimiterMemory, RateLimiterMySQL, RateLimiterPostgres } from 'rate-limiter-flexible'
 import { log } from './log.js'
+import { PooledPostgresDialect, withoutStatementNames } from './pooled-postgres.js'
 import type { Schema } from './schema.js'
 
 export interface Database {
@@ -25,10 +26,11 @@ export function openDatabase(url: string): Database {
     // A connection that drops fails its query. Unheard, its error event would also end the process.
     pool.on('connect', (client) => client.on('error', () => {}))
     pool.on('error', (error) => log.warn({ err: error }, 'an idle database connection dropped'))
+    const storeClient = withoutStatementNames(pool)
     return {
-      db: open(new PostgresDialect({ pool })),
+      db: open(new PooledPostgresDialect({ pool })),
       isMysql: false,
-      createLimiter: (limit) => new RateLimiterPostgres({ ...limit, ...LIMITER_TABLE, storeClient: pool }),
+      createLimiter: (limit) => new RateLimiterPostgres({ ...limit, ...LIMITER_TABLE, storeClient }),
     }
   }
   if (/^(mysql|mariadb):\/\//i.test(url)) {
