@@ -35,7 +35,7 @@ describe.each(PACKAGES.map(({ name }) => name))('the tarball of %s', (name) => {
   })
 })
 
-test('the tarball of riffle-native holds both Linux binaries', async () => {
+test('the tarball of riffle-native holds the binaries for Linux and Windows', async () => {
   const binaries = (await filesOf('riffle-native')).filter((file) => file.endsWith('.node'))
-  expect(binaries).toEqual(['binaries/linux-arm64.node', 'binaries/linux-x64.node'])
+  expect(binaries).toEqual(['linux-arm64', 'linux-x64', 'win32-x64'].map((name) => `binaries/${name}.node`))
 })
