@@ -60,7 +60,11 @@ const riffle = (garlic, depth, note = '') =>
 const argon2i = (blocks, passes) => attack(`Argon2i, ${passes} passes`, argon2iGraph({ blocks, passes }))
 const balloon = (blocks, rounds) =>
   attack(`Balloon, ${rounds} rounds`, balloonGraph({ blocks, rounds, salt }))
-const argon2id = (note, blocks) => ({ label: `Argon2id, ${note}`, cells: blocks, ...quotedCosts(blocks) })
+const argon2id = (note, blocks, passes) => ({
+  label: `Argon2id, ${note}`,
+  cells: blocks,
+  ...quotedCosts(blocks, passes),
+})
 
 console.log(`
 A cost is memory × time, in MiB × millions of compressions. A priced core takes the area of ${CORE_AREA} KiB.

@@ -13,8 +13,8 @@ const CORRECTIONS = 3
 const BLOCKS_PER_MIB = 1024
 
 /** All of the memory for all of the time, as the RFC counts it, and that over the RFC's saving. */
-export function quotedCosts(blocks) {
-  const calls = blocks * PASSES
+export function quotedCosts(blocks, passes = PASSES) {
+  const calls = blocks * passes
   const attack = (blocks * calls) / QUOTED_SAVING
   return { calls, honest: blocks * calls, free: attack, priced: attack }
 }
