@@ -118,7 +118,7 @@ printTable(
   ],
   [
     ...ours.map((entry) => row(entry)),
-    ...quoted.map((entry) => row(entry, ' (quoted)')),
+    ...[...quoted, argon2id('64 MiB and 3 passes', 65_536, 3)].map((entry) => row(entry, ' (quoted)')),
     ...others.map((entry) => row(entry)),
   ],
 )
