@@ -5,9 +5,11 @@ import { defaultSchemes } from 'riffle-migrate'
 import { storedValueOf } from 'riffle-shared'
 import { expect, test } from 'vitest'
 import { range } from '../../../test/support/helpers.js'
+import vectors from './fixtures/riffle-wrap-3.json'
 import { sharedHasher } from './support/account.js'
 import { CORPUS, legacyFor, oneOfEach, valuesOf } from './support/corpus.js'
 import { schemesFor } from './support/corpus-schemes.js'
+import { schemeOf } from './support/source-text.js'
 
 const DEFAULTS = defaultSchemes()
 const TEXT_RECORDS = CORPUS.filter(({ params }) => !params?.blob)
@@ -136,6 +138,18 @@ test('no wrong password passes a mutant, and checking one never throws', async (
     checked++
   }
   expect(checked).toBeGreaterThan(1000)
+})
+
+test.for(vectors)('no wrong password passes a mutant of $format, old or wrapped', async (vector) => {
+  const { oldRecord, oldSalt: salt, wrapped } = vector
+  const scheme = schemeOf(vector)
+  const records = createRecords({ hasher: sharedHasher, legacy: [scheme] })
+  for (const { record } of fc.sample(mutantsOf([{ stored: oldRecord }, { stored: wrapped }]), 500)) {
+    claims(scheme, record, salt)
+    const reading = records.read(record, salt)
+    if (reading.kind === 'unreadable') expect(reading.error).toBeInstanceOf(RiffleError)
+    else if (reading.work < 8) expect((await records.check(record, 'wrong', { salt })).ok, record).toBe(false)
+  }
 })
 
 /** Nothing tells these cuts from whole records: their last field has no fixed length, and this one is usual. */

@@ -1,10 +1,14 @@
 import { createHash, createHmac, pbkdf2Sync, scryptSync } from 'node:crypto'
-import { identify } from 'riffle-migrate'
+import { createRecords } from 'riffle-core'
+import { defaultSchemes, identify } from 'riffle-migrate'
+import { storedValueOf } from 'riffle-shared'
 import { expect, test } from 'vitest'
 import { expectCode, expectNoSecrets } from '../../../test/support/helpers.js'
-import { account } from './support/account.js'
-import { CORPUS, tablesOf, valuesOf } from './support/corpus.js'
+import vectors from './fixtures/riffle-wrap-3.json'
+import { account, sharedHasher } from './support/account.js'
+import { CORPUS, shared, tablesOf, valuesOf } from './support/corpus.js'
 import { schemeFrom } from './support/source-text.js'
+import { COLUMNS, PLAIN_RECORD, tryLogin, usersTable } from './support/users-table.js'
 
 const TABLES = tablesOf(CORPUS).filter(({ entries }) => !entries[0].params?.signerKey)
 /** Their records differ in what no one of them shows: the hash, or which of two schemes reads it. */
@@ -26,6 +30,91 @@ test.for(TABLES)('$name is found, and the pasted code reads the rest of its tabl
       true,
     )
   }
+})
+
+const OWN_ACCOUNTS = vectors.map(({ format, oldRecord, oldSalt, password, options, wrapped }) => ({
+  id: format,
+  record: oldRecord,
+  salt: oldSalt,
+  password,
+  pepper: options.pepper,
+  expected: { layout: options.layout, wrapped },
+}))
+const PUBLISHED_ACCOUNTS = shared('published-3.jsonl').filter(({ required }) => required !== false)
+
+test.for([...OWN_ACCOUNTS, ...PUBLISHED_ACCOUNTS])(
+  '$id is identified, and with the pasted code it upgrades, wraps and opens again',
+  async ({ record, salt, password, pepper, expected }) => {
+    const [match] = await identify(record, password, { salt, pepper })
+    expect(match).toMatchObject({
+      imports: [match.code.split('(')[0]],
+      environment: pepper ? ['LEGACY_PEPPER'] : [],
+      needsSaltColumn: salt !== undefined,
+    })
+    if (expected) {
+      const records = createRecords({ hasher: sharedHasher, legacy: [match.scheme] })
+      expect(records.read(record, salt).setting.params).toEqual(records.read(expected.wrapped).setting.params)
+      expect(/layout: '(.*?)'/.exec(match.code)?.[1]).toBe(expected.layout)
+    }
+    const row = { password_hash: record, salt: salt ?? null }
+    const table = await usersTable('sqlite', [row, row], { more: 'salt text' })
+    const columns = { ...COLUMNS, salt: 'salt' }
+    const users = table.migrator({ columns, legacy: [schemeFrom(match.code, pepper), ...defaultSchemes()] })
+
+    expect(await tryLogin(users, 'user1', password)).toBe(true)
+    // A password that matched in another Unicode form is lossy, and so is no probe.
+    const isLossy = match.code.includes('normalize')
+    const report = await users.wrap(isLossy ? {} : { probe: { login: 'user2', password } })
+    expect(report).toMatchObject({ written: 1, skipped: [], failed: [] })
+    const [upgraded, wrapped] = await table.records()
+    expect(upgraded).toMatch(isLossy ? /^\$riffle-wrap\$/ : PLAIN_RECORD)
+    expect(wrapped).toMatch(/^\$riffle-wrap\$/)
+    expect(wrapped.length + 'g=20,l=64,k=12345678'.length - 'g=4,l=1'.length).toBeLessThanOrEqual(255)
+    if (pepper) {
+      const spellings = ['utf8', 'hex', 'base64'].map((form) =>
+        Buffer.from(pepper).toString(form).replace(/=+$/, ''),
+      )
+      expectNoSecrets([match.code, wrapped, report], ...spellings)
+    }
+
+    const later = pepper ? users : table.migrator({ legacy: [] })
+    const outcomes = [
+      await tryLogin(later, 'user2', `x${password}`),
+      await tryLogin(later, 'user2', password),
+    ]
+    expect(outcomes).toEqual(['wrong-password', true])
+  },
+)
+
+test('the search for a digest with no salt is short, and asks for the salt', async () => {
+  const error = await expectCode(identify('ab'.repeat(32), 'right'), 'NOT_IDENTIFIED')
+  expect(error.reason).toBe('needs-salt')
+  expect(error.message).toMatch(/^The record seems to need a salt/)
+  expect(error.message).not.toContain('Check the password')
+})
+
+test.for([
+  ['a long bare key', 'ab'.repeat(512), undefined, true],
+  ['a digest after the name of its function', `pbkdf2_sha256:${'ab'.repeat(32)}`, undefined, true],
+  ['a digest after a label', `v1:${'ab'.repeat(32)}`, undefined, true],
+  ['a digest before a short salt', `${'ab'.repeat(32)}:v1`, undefined, false],
+  ['a salt joined to a digest', 'ab'.repeat(48), undefined, false],
+  ['a digest whose salt is given as empty', 'ab'.repeat(64), '', false],
+])('%s gets a short search only if it lacks a salt', async ([, record, salt, lacksSalt]) => {
+  const { planFor } = await import('../build/identify/plan.js')
+  const subject = { record: storedValueOf(record), salt: storedValueOf(salt), password: Buffer.from('right') }
+  const plan = planFor(subject, { standards: [] })
+  const workMs = plan.attempts.reduce((sum, { work }) => sum + work, 0)
+  expect([plan.lacksSalt, workMs <= 2000]).toEqual([lacksSalt, lacksSalt])
+})
+
+test('a search that had only guesses at the layout does not blame the password', async () => {
+  const { search } = await import('../build/identify/search.js')
+  const packed = Buffer.alloc(36, 'xyz').toString('base64')
+  const subject = { record: storedValueOf(packed), salt: storedValueOf(''), password: Buffer.from('right') }
+  const { reason, message } = await expectCode(search(subject, { timeLimitMs: 1000 }), 'NOT_IDENTIFIED')
+  expect([reason, message]).toEqual(['unknown-layout', expect.stringContaining('may well be right')])
+  expect(message).not.toContain('Check the password')
 })
 
 const SALT = '8f14e45fceea167a'
@@ -65,7 +154,6 @@ test('a raw digest is found beside a salt that the old code decoded', async () =
 
 test('a search that runs out of time says what it tried', async () => {
   const { search } = await import('../build/identify/search.js')
-  const { storedValueOf } = await import('riffle-shared')
   const subject = { record: storedValueOf(`${SALT}:${'ab'.repeat(64)}`), password: Buffer.from('right') }
   const { message } = await expectCode(search(subject, { timeLimitMs: 2000 }), 'NOT_IDENTIFIED')
   expect(message).toMatch(/^No scheme was found in 2 s\. Tried: the default schemes.*A pepper may be missing/)

@@ -43,6 +43,38 @@ test('a format that is not read is named', async () => {
   expect(error.message).toContain('DES crypt')
 })
 
+test.for([
+  ['no field is a digest', 'v7;only;short;fields', 'No salt and digest were found'],
+  ['the record is cut', BCRYPT.slice(0, 50), 'As bcrypt: The record is cut'],
+  ['it is cut after a label', `1|${BCRYPT.slice(0, 50)}`, 'As bcrypt: The record is cut'],
+  ['its label would break out of the printed source', `'+x+'|${BCRYPT}`, 'not look like a fixed label'],
+  ['its label may be a salt', `8f14e45fceea167a:${BCRYPT}`, 'not look like a fixed label'],
+  ['its format is not read', 'abJnggxhB/yWI', 'DES crypt'],
+])('the password is not blamed if %s', async ([, record, cause]) => {
+  const error = await expectCode(identify(record, 'right'), 'NOT_IDENTIFIED')
+  expect(error.reason).toBe('unknown-layout')
+  expect(error.message).toContain(cause)
+  expect(error.message).toContain('The password was not tested.')
+  expect(error.message).not.toMatch(/Check the password|pepper/)
+})
+
+test('a match says what its code needs', async () => {
+  const record = `1|${hashSync('rightNaClold-secret', 4)}`
+  expect((await identify(record, 'right', { salt: 'NaCl', pepper: 'old-secret' }))[0]).toMatchObject({
+    code: `builtInScheme('bcrypt', { label: '1|', input: '<password><salt><pepper>', pepper: process.env.LEGACY_PEPPER })`,
+    imports: ['builtInScheme'],
+    environment: ['LEGACY_PEPPER'],
+    needsSaltColumn: true,
+  })
+  const [plain] = await identify(BCRYPT, 'right', { salt: 'unused', pepper: 'unused' })
+  expect(plain).toMatchObject({ environment: [], needsSaltColumn: false })
+})
+
+test('a format with a salt column asks for the salt at once', async () => {
+  const error = await expectCode(identify(`pbkdf2-sha256-v1:${'ab'.repeat(32)}`, 'right'), 'NOT_IDENTIFIED')
+  expect([error.reason, error.message]).toEqual(['needs-salt', expect.stringContaining('not tested')])
+})
+
 test('a search reports its progress and can be aborted', async () => {
   const stop = new AbortController()
   const reason = new Error('enough')

@@ -1,17 +1,18 @@
 // Users' tables hold these records. If one fails, the code is wrong: never make the fixture again.
 import { createRecords } from 'riffle-core'
-import * as migrate from 'riffle-migrate'
 import { bcrypt, createPasswords, defaultSchemes } from 'riffle-migrate'
 import { storedValueOf } from 'riffle-shared'
 import { expect, test } from 'vitest'
 import { cheapHasher } from '../../../test/support/helpers.js'
 import { referenceScramble } from '../../riffle-core/test/support/reference.js'
 import vectors from './fixtures/riffle-wrap-1.json'
-import laterVectors from './fixtures/riffle-wrap-2.json'
+import secondVectors from './fixtures/riffle-wrap-2.json'
+import thirdVectors from './fixtures/riffle-wrap-3.json'
 import { sharedHasher } from './support/account.js'
+import { schemeOf } from './support/source-text.js'
 import { tryLogin, usersTable } from './support/users-table.js'
 
-const EXPORTS = { ...migrate }
+const laterVectors = [...secondVectors, ...thirdVectors]
 
 test.for(vectors)(
   'a wrapped $format record opens',
@@ -31,8 +32,8 @@ test.for(vectors)(
 test.for(laterVectors)(
   'a wrapped $format record opens, with no scheme listed unless it has a secret',
   async (vector) => {
-    const { wrapped, password, scheme, options } = vector
-    const legacy = options?.pepper || options?.signerKey ? [EXPORTS[scheme](options)] : []
+    const { wrapped, password, options } = vector
+    const legacy = options?.pepper || options?.signerKey ? [schemeOf(vector)] : []
     const passwords = createPasswords({ hasher: sharedHasher, legacy, maxFailureFloorMs: 0 })
     const outcomes = [
       await passwords.verify(wrapped, `x${password}`),
@@ -43,10 +44,10 @@ test.for(laterVectors)(
 )
 
 test.for(laterVectors)('$format is still wrapped in the same form', (vector) => {
-  const { wrapped, oldRecord, oldSalt, scheme, options, digestHex } = vector
+  const { wrapped, oldRecord, oldSalt, scheme, digestHex } = vector
   const records = createRecords({
     hasher: sharedHasher,
-    legacy: scheme ? [EXPORTS[scheme](options)] : defaultSchemes(),
+    legacy: scheme ? [schemeOf(vector)] : defaultSchemes(),
   })
   const [old, { legacy, setting }] = [records.read(oldRecord, oldSalt), records.read(wrapped)]
   const { digest } = old.legacy.parse(storedValueOf(oldRecord), storedValueOf(oldSalt))
@@ -79,7 +80,9 @@ test.for([...vectors, ...laterVectors].filter(({ pepperHex }) => !pepperHex))(
 )
 
 test('every built-in scheme has a vector', () => {
-  const general = ['pbkdf2', 'scrypt', 'argon2', 'digest', 'hmac', 'bcrypt'].map((name) => `custom-${name}`)
+  const general = ['pbkdf2', 'scrypt', 'argon2', 'digest', 'hmac', 'builtin', 'bcrypt'].map(
+    (name) => `custom-${name}`,
+  )
   const ids = [
     ...defaultSchemes().map(({ id }) => id),
     ...['bcrypt-pepper', 'pbkdf2-columns', 'hex-digest', 'firebase-scrypt'],

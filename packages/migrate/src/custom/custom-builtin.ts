@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { LegacyParams, LegacyScheme, LegacySetting } from 'riffle-core'
 import {
+  assumptionOf,
   checkChoice,
   invalidArgument,
   malformedRecord,
@@ -144,7 +145,7 @@ export function customBuiltIn(
     assumption(setting) {
       if (isAltered(addedIn(setting.params))) return 'The records do not show how the password was altered.'
       const opened = open(setting)
-      return traitsOf(opened.base)?.assumption?.(opened.baseSetting)
+      return assumptionOf(opened.base, opened.baseSetting)
     },
   })
 }

@@ -39,11 +39,10 @@ export class Tried {
     const { record, salt, password, pepper } = this.subject
     const untested = 'The password was not tested.'
     const name = this.shapes.length === 0 && unreadFormatName(record.text)
-    if (name)
-      return [
-        'unknown-layout',
-        [`The record has the shape of ${name}, which Riffle does not read.`, untested],
-      ]
+    if (name) {
+      const shape = `The record has the shape of ${name}, which Riffle does not read.`
+      return ['unknown-layout', this.#kinds.size === 0 ? [shape, untested] : [shape]]
+    }
     if (this.lacksSalt) {
       return [
         'needs-salt',

@@ -1,3 +1,4 @@
+import { unreadFormatName } from 'riffle-shared'
 import { HASH_BYTES } from '../hashes/hashes.js'
 import type { Attempt } from './candidate.js'
 import { type Cut, cutsOf } from './cuts.js'
@@ -5,7 +6,7 @@ import { digestAttempts } from './digest-attempts.js'
 import { formsOf } from './forms.js'
 import { kdfAttempts } from './kdf-attempts.js'
 import { standardAttempts } from './standard-attempts.js'
-import type { Standard } from './standards.js'
+import type { Recognition } from './standards.js'
 import type { Subject } from './subject.js'
 
 export interface Plan {
@@ -20,22 +21,21 @@ export interface Plan {
 /** Less likely attempts would not be reached in time, and would only make the plan slow to sort. */
 const MIN_ODDS = 1e-4
 const MIN_ODDS_PER_MS = 2e-8
-/** A salt cannot be searched for. Without it, only this much work goes into the few formats that have none. */
-const WORK_WITHOUT_SALT_MS = 2000
+/** The work of a search that has little hope: the salt is missing, or the format is one that Riffle does not read. */
+const SHORT_SEARCH_MS = 2000
 /** From these odds on, a cut follows marks in the record. Below them it is a guess at where a field ends. */
 const ODDS_OF_A_VISIBLE_CUT = 0.03
 /** A shorter field before the digest is likelier to be a label or a cost, such as `v1` or `1000`. */
 const MIN_SALT_BYTES = 8
 /** A record of this many bytes is likelier to be a salt joined to a digest than a digest alone. */
 const JOINED_BYTES = [36, 40, 48, 72, 80, 96]
-/** Their digests come from functions or alphabets that no cut could match. */
-const NEVER_HOME_MADE = /bcrypt|argon2|wordpress|phpass|phpbb|drupal|-crypt|apr1/
+const NAME_OF_A_FUNCTION = /pbkdf2|scrypt|argon2|sha-?(1|256|512)|hmac/i
 
-/** Every attempt for a record that no built-in scheme matches. `standards` are the schemes that read it. */
-export function planFor(subject: Subject, standards: Standard[]): Plan {
-  const cuts = standards.some(({ id }) => NEVER_HOME_MADE.test(id))
-    ? []
-    : cutsOf(subject.record, subject.salt)
+/** Every attempt for a record that no built-in scheme matches. */
+export function planFor(subject: Subject, recognition: Recognition): Plan {
+  if (recognition.lacksSalt) return { attempts: [], lacksSalt: true, showsLayout: true }
+  const { standards, isCertain } = recognition
+  const cuts = isCertain ? [] : cutsOf(subject.record, subject.salt)
   const attempts = [
     ...standards.flatMap((standard) => [...standardAttempts(standard, subject)]),
     ...attemptsOn(cuts, subject),
@@ -49,15 +49,19 @@ export function planFor(subject: Subject, standards: Standard[]): Plan {
   const showsDigest = cuts.some(
     ({ digest, odds }) => odds >= ODDS_OF_A_VISIBLE_CUT && Object.values(HASH_BYTES).includes(digest.length),
   )
+  const isShort = lacksSalt || (standards.length === 0 && unreadFormatName(subject.record.text) !== undefined)
   return {
-    attempts: lacksSalt ? within(WORK_WITHOUT_SALT_MS, attempts) : attempts,
+    attempts: isShort ? within(SHORT_SEARCH_MS, attempts) : attempts,
     lacksSalt,
     showsLayout: showsSalt || (showsDigest && !mayBeJoined),
   }
 }
 
-function hasVisibleSalt({ options: { layout = '' }, salt, odds }: Cut): boolean {
+function hasVisibleSalt({ options: { layout = '', saltEncoding }, salt, odds }: Cut): boolean {
+  // Each salt in the record also has a cut that takes it as text.
+  if (layout.includes('<salt>') && saltEncoding !== 'utf8') return false
   if (!salt?.length || odds < ODDS_OF_A_VISIBLE_CUT) return false
+  if (NAME_OF_A_FUNCTION.test(Buffer.from(salt).toString())) return false
   return salt.length >= MIN_SALT_BYTES || !/<salt>.*<hash>/.test(layout)
 }
 

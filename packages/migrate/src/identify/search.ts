@@ -4,7 +4,7 @@ import { onAbort, untilAborted } from 'riffle-shared'
 import { builtInCandidate, type Identification } from './candidate.js'
 import { Tried } from './failure.js'
 import { planFor } from './plan.js'
-import { findStandards, type Standard } from './standards.js'
+import { recognise, type Standard } from './standards.js'
 import { rawOf, type Subject } from './subject.js'
 
 export interface IdentifyProgress {
@@ -46,12 +46,12 @@ async function run(
   options: SearchOptions & { signal: AbortSignal },
 ): Promise<Identification[]> {
   const { signal, onProgress } = options
-  const { standards, refusals } = findStandards(subject)
-  tried.refusals.push(...refusals)
-  const builtIn = await matchStandards(standards, subject, tried, signal)
+  const recognition = recognise(subject)
+  tried.refusals.push(...recognition.refusals)
+  const builtIn = await matchStandards(recognition.standards, subject, tried, signal)
   if (builtIn.length > 0) return builtIn
 
-  const { attempts: plan, lacksSalt, showsLayout } = planFor(subject, standards)
+  const { attempts: plan, lacksSalt, showsLayout } = planFor(subject, recognition)
   tried.lacksSalt = lacksSalt
   tried.showsLayout = showsLayout
   const found = new Map<string, Identification>()

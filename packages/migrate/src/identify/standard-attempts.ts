@@ -11,13 +11,18 @@ const [P, S, K] = ['<password>', '<salt>', '<pepper>']
 const USUAL_HASHES = ['md5', 'sha1', 'sha256', 'sha512']
 /** Meteor's, NodeBB's, and that of tables which once held MD5. */
 const USUAL_PREHASHES = ['sha256-hex', 'sha512-hex', 'md5-hex']
+/** A general scheme may match the same record. The built-in scheme is the better answer: it reads all its variants. */
+const BEFORE_LAYOUTS = 1000
 
-export function* standardAttempts({ id, label, work }: Standard, subject: Subject): Generator<Attempt> {
+export function* standardAttempts(
+  { id, label, work, isAssumed }: Standard,
+  subject: Subject,
+): Generator<Attempt> {
   const { password, salt, pepper } = subject
   const attempt = (kind: string, odds: number, run: Attempt['run']): Attempt => ({
     kind: `${id} with ${kind}`,
     work: work + 0.1,
-    odds,
+    odds: isAssumed ? odds : odds * BEFORE_LAYOUTS,
     run,
   })
   // `bcrypt()` says the same in fewer words, and its wrapped records are shorter.

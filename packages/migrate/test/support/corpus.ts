@@ -13,7 +13,7 @@ export const readLines = (path) =>
 /** A folder of records that may be run but not copied, such as other projects' test pairs. */
 export const SHARED = process.env.RIFFLE_TEST_SHARED_LEGACY
 const fixture = (name) => readLines(new URL(`../fixtures/${name}`, import.meta.url))
-const shared = (name) => (SHARED ? readLines(join(SHARED, name)) : [])
+export const shared = (name) => (SHARED ? readLines(join(SHARED, name)) : [])
 
 export const FIRST_CORPUS = [
   ...fixture('legacy-records.jsonl'),
