@@ -27,8 +27,8 @@ const SHORT_SEARCH_MS = 2000
 const ODDS_OF_A_VISIBLE_CUT = 0.03
 /** A shorter field before the digest is likelier to be a label or a cost, such as `v1` or `1000`. */
 const MIN_SALT_BYTES = 8
-/** A record of this many bytes is likelier to be a salt joined to a digest than a digest alone. */
-const JOINED_BYTES = [36, 40, 48, 72, 80, 96]
+/** Hex of any other length is likelier to be a salt joined to a digest than a digest alone. */
+const USUAL_KEY_BYTES = [16, 20, 28, 32, 50, 64, 128, 256, 512]
 const NAME_OF_A_FUNCTION = /pbkdf2|scrypt|argon2|sha-?(1|256|512)|hmac/i
 
 /** Every attempt for a record that no built-in scheme matches. */
@@ -43,8 +43,8 @@ export function planFor(subject: Subject, recognition: Recognition): Plan {
 
   const showsSalt = cuts.some(hasVisibleSalt)
   const mayBeJoined =
-    cuts.some(({ options }) => options.saltLength) &&
-    cuts.some(({ salt, digest }) => !salt && JOINED_BYTES.includes(digest.length))
+    cuts.some(isJoinedHex) &&
+    cuts.some(({ salt, digest }) => !salt && !USUAL_KEY_BYTES.includes(digest.length))
   const lacksSalt = !subject.salt && standards.length === 0 && cuts.length > 0 && !showsSalt && !mayBeJoined
   const showsDigest = cuts.some(
     ({ digest, odds }) => odds >= ODDS_OF_A_VISIBLE_CUT && Object.values(HASH_BYTES).includes(digest.length),
@@ -57,10 +57,17 @@ export function planFor(subject: Subject, recognition: Recognition): Plan {
   }
 }
 
-function hasVisibleSalt({ options: { layout = '', saltEncoding }, salt, odds }: Cut): boolean {
+/** Such a cut is only a guess, since nothing shows where the salt ends. */
+function isJoinedHex({ options }: Cut): boolean {
+  return options.saltLength !== undefined && options.hashEncoding === 'hex'
+}
+
+function hasVisibleSalt(cut: Cut): boolean {
+  const { layout = '', saltEncoding } = cut.options
+  const { salt, odds } = cut
   // Each salt in the record also has a cut that takes it as text.
   if (layout.includes('<salt>') && saltEncoding !== 'utf8') return false
-  if (!salt?.length || odds < ODDS_OF_A_VISIBLE_CUT) return false
+  if (!salt?.length || isJoinedHex(cut) || odds < ODDS_OF_A_VISIBLE_CUT) return false
   if (NAME_OF_A_FUNCTION.test(Buffer.from(salt).toString())) return false
   return salt.length >= MIN_SALT_BYTES || !/<salt>.*<hash>/.test(layout)
 }
