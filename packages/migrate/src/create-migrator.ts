@@ -1,6 +1,6 @@
 import type { LegacyScheme, LoginOptions } from 'riffle-core'
 import { createLogin, LOGIN_OPTIONS } from 'riffle-core/internal'
-import { checkOptions, DEFAULT_MAX_FLOOR_MS, invalidArgument } from 'riffle-shared'
+import { checkOptions, DEFAULT_MAX_FLOOR_MS, invalidArgument, warnOnce } from 'riffle-shared'
 import { appStore } from './jobs/app-store.js'
 import { audit } from './jobs/audit.js'
 import { CONTEXT_OF_MIGRATOR, type JobContext } from './jobs/context.js'
@@ -41,6 +41,7 @@ export function createMigrator(
     throw invalidArgument(`${tableOption} does not go with store, which finds and matches accounts itself.`)
   }
   const store = options.store === undefined ? tableStore(options as TableOptions) : appStore(options.store)
+  warnIfSwitchWasMisread(options.verifyOnly)
   const legacy = completeSchemes(options.legacy)
   const { authenticator, records } = createLogin(store, { ...options, legacy })
   const context: JobContext = {
@@ -57,4 +58,15 @@ export function createMigrator(
     rotatePepper: (jobOptions) => rotatePepper(context, jobOptions),
   }
   return Object.defineProperty(migrator, CONTEXT_OF_MIGRATOR, { value: context })
+}
+
+/** Many apps pass `process.env.RIFFLE_VERIFY_ONLY === 'true'`, which takes `1`, `TRUE` or a typo for "off". */
+function warnIfSwitchWasMisread(verifyOnly: boolean | undefined): void {
+  if (verifyOnly !== false) return
+  const value = process.env.RIFFLE_VERIFY_ONLY ?? ''
+  if (value === 'true' || /^(false|0|no|off)?$/i.test(value.trim())) return
+  warnOnce(
+    'RIFFLE_VERIFY_ONLY_IGNORED',
+    'RIFFLE_VERIFY_ONLY is set, but this migrator has verifyOnly: false, so logins will rewrite records. Set the variable to exactly "true" or "false".',
+  )
 }

@@ -1,7 +1,7 @@
 import type { Expression, ExpressionBuilder, Kysely, Selectable, SqlBool } from 'kysely'
 import type { Authenticator, CallOptions, LoginOptions } from 'riffle-core'
 import type { AuditReport } from './jobs/audit.js'
-import type { MigratorStore } from './jobs/job-store.js'
+import type { LoginDifference, MigratorStore } from './jobs/job-store.js'
 import type { JobOptions } from './jobs/rewrite.js'
 import type { RotationReport } from './jobs/rotate-pepper.js'
 import type { WrapOptions, WrapReport } from './jobs/wrap.js'
@@ -15,6 +15,11 @@ export interface Matching {
   normalizeLogin?: ((login: string) => string) | undefined
   /** Match without regard to case. Index the lower-cased login, unless it is a MySQL column that ignores case. */
   caseInsensitive?: boolean | undefined
+  /**
+   * What the login column's own `=` ignores, so that logins match as they did in the app's old query. The audit
+   * gives the value. It makes no column ignore anything, and uses the column's ordinary index.
+   */
+  columnIgnores?: readonly LoginDifference[] | undefined
 }
 
 export interface MigratorOptions<

@@ -55,6 +55,8 @@ export function appStore(store: MigratorStore): JobStore {
     batchRows: SWAPS_AT_ONCE,
     describeColumn: () => describeColumn(store),
     auditLogins: (signal) => auditLogins(store, confirmed, signal),
+    locate: async () => ({ location: null, mayHideRows: false }),
+    usesDefaultSchema: () => false,
     hasUniqueIds: async () => true,
     countOutOfScope: async () => 0,
   }
@@ -113,7 +115,13 @@ async function auditLogins(
     count: duplicates.count,
     ids: duplicates.ids.slice(0, MAX_LISTED_IDS),
   }
-  return { duplicateLogins, unreachableLogins, mixedCaseLogins: noRows() }
+  return {
+    duplicateLogins,
+    unreachableLogins,
+    mixedCaseLogins: noRows(),
+    inexactLogins: noRows(),
+    loginMatching: { columnIgnores: [], lost: [] },
+  }
 }
 
 async function read<Result>(task: () => Result): Promise<Awaited<Result>> {

@@ -1,25 +1,27 @@
 import { randomUUID } from 'node:crypto'
 import type { CallOptions } from 'riffle-core'
-import { mayBeCutError, signalOf } from 'riffle-shared'
+import { mayBeCutError, signalOf, storedValueOf, traitsOf } from 'riffle-shared'
 import { type AssumedScheme, AssumedSchemes } from './assumed-schemes.js'
 import { fixFor } from './column-width.js'
 import type { JobContext, Readable } from './context.js'
-import { type StoredRecord, withPauses } from './job-store.js'
+import { type LoginDifference, type StoredRecord, type TablePlace, withPauses } from './job-store.js'
 import { noRows, type RowProblem, RowProblems, totalOf } from './row-problems.js'
 import { type SchemeCount, SchemeTally } from './scheme-tally.js'
 import { estimateSeconds, steadyMs, suggestFloor } from './timing.js'
 import { createLengthGauge } from './wrapped-length.js'
 
-export interface AuditReport<Id = unknown> {
+export interface AuditReport<Id = unknown> extends TablePlace {
   total: number
   /** Rows that the migrator's `where` hides. They are not in the total or anywhere below. */
   outOfScope: number
   /** These six add up to the total. */
   counts: Record<SchemeCount['status'] | 'noPassword' | 'unreadable', number>
   schemes: SchemeCount[]
-  /** Legacy rows whose scheme is a guess. A probe, or `identify`, on one account of each confirms it. */
+  /** Rows for which a default scheme is a guess. `identify` confirms a scheme, and listing it in `legacy` says so. */
   assumed: AssumedScheme<Id>[]
   unreadable: RowProblem<Id>[]
+  /** Pepper ids that records name and that the migrator has a key for. New records get the current pepper. */
+  peppers: { pepperId: string; count: number; isCurrent: boolean }[]
   /** Pepper ids that records name and that the hasher has no key for. */
   missingPeppers: { pepperId: string; count: number }[]
   /** `width` is null where there is no limit. `fix` is the ALTER TABLE to run, if one is needed. */
@@ -30,9 +32,13 @@ export interface AuditReport<Id = unknown> {
   unreachableLogins: { count: number; ids: Id[] }
   /**
    * Logins with capitals, in a column whose `=` ignores case. Their owners may always have typed them in lower
-   * case, which no longer finds them unless `caseInsensitive` is set.
+   * case, which no longer finds them unless `columnIgnores` or `caseInsensitive` is set.
    */
   mixedCaseLogins: { count: number; ids: Id[] }
+  /** The same for logins with accents or trailing spaces, which their owners may always have left out. */
+  inexactLogins: { count: number; ids: Id[] }
+  /** What the login column's own `=` ignores, and the part of that which this migrator does not ignore. */
+  loginMatching: { columnIgnores: LoginDifference[]; lost: LoginDifference[] }
   /** What the store could not tell. Those fields then show nothing amiss. */
   notChecked: ('column' | 'duplicateLogins')[]
   /** If false, the counts may be short, and the jobs refuse to run. */
@@ -71,6 +77,7 @@ export async function audit(context: JobContext, options: CallOptions | undefine
   })
   const threads = records.wrapSettings()?.threads
   return {
+    ...(await store.locate()),
     total: Object.values(counts).reduce((sum, rows) => sum + rows),
     outOfScope: await store.countOutOfScope(),
     counts,
@@ -93,7 +100,7 @@ export async function audit(context: JobContext, options: CallOptions | undefine
   }
 }
 
-type RowCounts = Pick<AuditReport, 'assumed' | 'unreadable' | 'missingPeppers'> & {
+type RowCounts = Pick<AuditReport, 'assumed' | 'unreadable' | 'peppers' | 'missingPeppers'> & {
   tally: SchemeTally
   noPassword: number
   longestWrapped: number
@@ -112,7 +119,8 @@ async function countRows(
   }
   const tally = new SchemeTally()
   const problems = new RowProblems()
-  const peppers = new Map<string, number>()
+  const rowsOfKnownPepper = new Map<string, number>()
+  const rowsOfMissingPepper = new Map<string, number>()
   const assumed = new AssumedSchemes()
   let longestWrapped = 0
   let noPassword = 0
@@ -124,26 +132,38 @@ async function countRows(
         noPassword++
       } else if (reading.kind === 'unreadable') {
         problems.add(row.id, reading.scheme, reading.error)
-        const pepperId = reading.missingPepperId
-        if (pepperId && (peppers.has(pepperId) || peppers.size < MAX_PEPPER_IDS)) {
-          peppers.set(pepperId, (peppers.get(pepperId) ?? 0) + 1)
-        }
+        countPepper(rowsOfMissingPepper, reading.missingPepperId)
       } else if (reading.kind === 'legacy' && reading.mayBeCut) {
         problems.add(row.id, reading.scheme, mayBeCutError())
       } else {
         tally.add(reading, row)
-        if (reading.kind === 'legacy') assumed.add(row.id, reading)
+        if (reading.kind !== 'legacy') countPepper(rowsOfKnownPepper, pepperIdOf(row))
+        else if (traitsOf(reading.legacy)?.isDefault) assumed.add(row.id, reading)
         longestWrapped = Math.max(longestWrapped, wrappedLengthOf(reading, row))
       }
     }
   }
-  const missingPeppers = Array.from(peppers, ([pepperId, count]) => ({ pepperId, count }))
+  const currentId = records.wrapSettings()?.pepperId
   return {
     tally,
     noPassword,
     longestWrapped,
     assumed: assumed.list(),
     unreadable: problems.list(),
-    missingPeppers,
+    peppers: Array.from(rowsOfKnownPepper, ([pepperId, count]) => ({
+      pepperId,
+      count,
+      isCurrent: pepperId === currentId,
+    })),
+    missingPeppers: Array.from(rowsOfMissingPepper, ([pepperId, count]) => ({ pepperId, count })),
   }
+}
+
+function pepperIdOf({ record }: StoredRecord): string | undefined {
+  return /^\$riffle[^$]*\$[^$]*,k=([^$]+)/.exec(storedValueOf(record)?.text ?? '')?.[1]
+}
+
+function countPepper(counts: Map<string, number>, pepperId: string | undefined): void {
+  if (pepperId === undefined || (!counts.has(pepperId) && counts.size >= MAX_PEPPER_IDS)) return
+  counts.set(pepperId, (counts.get(pepperId) ?? 0) + 1)
 }

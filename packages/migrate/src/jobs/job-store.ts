@@ -32,6 +32,29 @@ export interface LoginFindings {
   duplicateLogins: RowList | undefined
   unreachableLogins: RowList
   mixedCaseLogins: RowList
+  inexactLogins: RowList
+  loginMatching: { columnIgnores: LoginDifference[]; lost: LoginDifference[] }
+}
+
+/** A difference between two logins that a column's own `=` may ignore. */
+export type LoginDifference = 'case' | 'accents' | 'trailingSpaces'
+
+/** As the database itself reports it. A part that this kind of database does not have is null. */
+export interface TableLocation {
+  dialect: 'sqlite' | 'postgres' | 'mysql'
+  /** The server's own name or address, and its port. */
+  server: string | null
+  /** For SQLite, the path of the file. */
+  database: string | null
+  schema: string | null
+  table: string
+}
+
+export interface TablePlace {
+  /** Null for a store that the app wrote. */
+  location: TableLocation | null
+  /** PostgreSQL's row-level security applies to this connection, so every count may be too low. */
+  mayHideRows: boolean
 }
 
 /** All that the jobs know of where records live. It is made from a SQL table or from the app's store. */
@@ -42,6 +65,9 @@ export interface JobStore extends ConfirmedStore {
   /** Undefined if the store cannot tell. */
   describeColumn(): Promise<RecordColumn | undefined>
   auditLogins(signal: AbortSignal | undefined): Promise<LoginFindings>
+  locate(): Promise<TablePlace>
+  /** Whether the database chooses the schema, because the table's name has none. */
+  usesDefaultSchema(): boolean
   hasUniqueIds(): Promise<boolean>
   countOutOfScope(): Promise<number>
 }

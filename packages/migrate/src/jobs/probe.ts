@@ -16,29 +16,47 @@ export interface Probe {
   password: Password
 }
 
-/** Says why a record is not safe to wrap, if it is not. */
-export type Doubt = (reading: LegacyReading) => RiffleError | undefined
+interface Proof {
+  /** Says why a record is not safe to wrap, if it is not. */
+  doubtAbout(reading: LegacyReading): RiffleError | undefined
+  /** Undefined if a probe covers the record. Otherwise a key that is equal for the records that one probe would cover. */
+  unprobedKindOf(reading: LegacyReading, salt: unknown): string | undefined
+}
 
 const IDENTIFY =
-  'If you are sure of the password, `riffle-migrate identify --login LOGIN` or identify() finds the settings.'
+  'If you are sure of the password, the command "npx --no riffle-migrate identify" or the function identify() finds the settings.'
 
-/** Verifies each probe without writing, and returns the doubt that is left. */
+/** Verifies each probe without writing, and returns what they prove. */
 export async function runProbes(
   context: JobContext,
   probe: Probe | readonly Probe[] | undefined,
   signal: AbortSignal | undefined,
-): Promise<Doubt> {
+): Promise<Proof> {
   const probes = probe === undefined ? [] : [probe].flat()
   if (probe !== undefined && probes.length === 0) throw invalidArgument('probe is an empty list.')
+  /**
+   * Stricter than `doubtAbout`. A record that names all its settings may still have been made from an altered
+   * password, and a digest with an empty salt column may have been made in another way than one with a salt.
+   */
+  const kindOf = (reading: Probed, salt: unknown): string =>
+    assumptionOf(reading.legacy, reading.setting) === undefined
+      ? reading.legacy.id
+      : `${settingsOf(reading, context.schemes)} ${Boolean(storedValueOf(salt)?.text)}`
   const provenSettings = new Set<string>()
   const provenLengths = new Set<string>()
+  const probedKinds = new Set<string>()
   for (const each of probes) {
-    const { reading, digestLength } = await verifyProbe(context, each, signal)
+    const { reading, salt, digestLength } = await verifyProbe(context, each, signal)
+    probedKinds.add(kindOf(reading, salt))
     provenSettings.add(settingsOf(reading, context.schemes))
     provenLengths.add(`${reading.legacy.id} ${digestLength}`)
   }
 
-  return (reading) => {
+  const unprobedKindOf: Proof['unprobedKindOf'] = (reading, salt) => {
+    const kind = kindOf(reading, salt)
+    return probedKinds.has(kind) ? undefined : kind
+  }
+  const doubtAbout: Proof['doubtAbout'] = (reading) => {
     const { scheme, mayBeCut, digestLength } = reading
     const assumption = assumptionOf(reading.legacy, reading.setting)
     if (mayBeCut && !provenLengths.has(`${scheme} ${digestLength}`)) return mayBeCutError()
@@ -48,9 +66,14 @@ export async function runProbes(
       provenSettings.has(settingsOf(reading, context.schemes))
     )
       return undefined
-    const message = `No probe has shown that the settings of ${scheme} are right. Add a probe of such an account.`
-    return new RiffleError('ERR_RIFFLE_PROBE_FAILED', message)
+    return notProbedError(scheme)
   }
+  return { doubtAbout, unprobedKindOf }
+}
+
+export function notProbedError(scheme: string): RiffleError {
+  const message = `No probe has shown that the settings of ${scheme} are right. Add a probe of such an account.`
+  return new RiffleError('ERR_RIFFLE_PROBE_FAILED', message)
 }
 
 type Probed = Extract<Readable, { kind: 'legacy' | 'wrapped' }>
@@ -59,7 +82,7 @@ async function verifyProbe(
   { store, records, schemes }: JobContext,
   probe: Probe,
   signal: AbortSignal | undefined,
-): Promise<{ reading: Probed; digestLength: number }> {
+): Promise<{ reading: Probed; salt: unknown; digestLength: number }> {
   checkOptions(probe, ['login', 'password'], 'probe')
   if (typeof probe.login !== 'string') throw invalidArgument(`A probe's login must be a string.`)
   const failure = (why: string): RiffleError =>
@@ -97,12 +120,12 @@ async function verifyProbe(
       'It was wrapped under other legacy settings than these. Use an account that is not wrapped yet.',
     )
   }
-  if (reading.kind === 'legacy') return { reading, digestLength: reading.digestLength }
+  if (reading.kind === 'legacy') return { reading, salt: account.salt, digestLength: reading.digestLength }
   // A wrapped record does not show the length of the digest inside it.
   const typed = typedBytes(probe.password)
   const digest = await legacy.digest(typed, setting, { signal })
   typed.fill(0)
-  return { reading, digestLength: digest.length }
+  return { reading, salt: account.salt, digestLength: digest.length }
 }
 
 /**

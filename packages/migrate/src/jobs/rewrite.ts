@@ -3,7 +3,7 @@ import { type CallOptions, type RecordInfo, RiffleError } from 'riffle-core'
 import { type Change, checkSignal, checkTypes } from 'riffle-shared'
 import { checkWidth } from './column-width.js'
 import type { JobContext } from './context.js'
-import { type ScannedRecord, withPauses } from './job-store.js'
+import { type ScannedRecord, type TablePlace, withPauses } from './job-store.js'
 import { type RowProblem, RowProblems } from './row-problems.js'
 import { createShardFilter, type Shard } from './shard.js'
 import { SwapWriter } from './swap-writer.js'
@@ -16,7 +16,7 @@ export interface JobOptions extends CallOptions {
   onProgress?: ((progress: { done: number; total: number }) => void) | undefined
 }
 
-export interface JobReport<Id = unknown> {
+export interface JobReport<Id = unknown> extends TablePlace {
   /** The rows that needed the job when it began. */
   planned: number
   /** The same rows by scheme. */
@@ -80,11 +80,14 @@ export async function rewrite(context: JobContext, job: Rewrite, options: JobOpt
   }
   checkWidth(await context.store.describeColumn(), longest)
 
+  const place = await context.store.locate()
+
   const isIdle = options.dryRun || planned === 0 || options.signal?.aborted
   const outcome = isIdle
     ? { written: 0, changedMeanwhile: 0, failed: [] }
     : await run(context, job, options, planned)
   return {
+    ...place,
     planned,
     schemes: Array.from(schemes, ([scheme, count]) => ({ scheme, count })).sort((a, b) => b.count - a.count),
     skipped: skipped.list(),

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { checkOptions, hasCode } from 'riffle-shared'
+import { checkOptions, checkTypes, hasCode } from 'riffle-shared'
 import { type AssumedScheme, AssumedSchemes } from './assumed-schemes.js'
 import { type JobContext, prepareToWrite } from './context.js'
 import type { StoredRecord } from './job-store.js'
-import { type Probe, runProbes } from './probe.js'
+import { notProbedError, type Probe, runProbes } from './probe.js'
 import {
   checkJobOptions,
   JOB_OPTIONS,
@@ -12,6 +12,7 @@ import {
   type Rewrite,
   rewrite,
 } from './rewrite.js'
+import { addRow, noRows, type RowList } from './row-problems.js'
 import { busyLanes, estimateSeconds, steadyMs } from './timing.js'
 import { createLengthGauge } from './wrapped-length.js'
 
@@ -21,6 +22,8 @@ export interface WrapOptions extends JobOptions {
    * that relies on settings is wrapped only if one of them is of that scheme.
    */
   probe?: Probe | readonly Probe[] | undefined
+  /** Skips every scheme that no probe covers, also where its records name all their settings. */
+  onlyProbed?: boolean | undefined
   /** Default: the hasher's. */
   garlic?: number | undefined
 }
@@ -32,20 +35,25 @@ export interface WrapReport<Id = unknown> extends JobReport<Id> {
   pepperId: string | null
   /** With no probe: the planned rows whose scheme is a guess. If it is wrong, they cannot log in. */
   assumed: AssumedScheme<Id>[]
+  /** The planned rows that no probe covers. One more probe, of any account in a group, covers that group. */
+  unprobed: { scheme: string; count: number; ids: Id[] }[]
   /** Of a dry run: how long the real one would take here. */
   estimatedSeconds: number | null
 }
 
 const RETRY_MS = 20
+const MAX_UNPROBED_KINDS = 20
 
 export async function wrap(context: JobContext, options: WrapOptions = {}): Promise<WrapReport> {
-  checkOptions(options, ['probe', 'garlic', ...JOB_OPTIONS], 'wrap')
+  checkOptions(options, ['probe', 'onlyProbed', 'garlic', ...JOB_OPTIONS], 'wrap')
   checkJobOptions(options)
+  checkTypes(options, { onlyProbed: 'boolean' })
   const { signal, dryRun = false } = options
   const { garlic, depth, threads, pepperId } = await prepareToWrite(context, 'wrap', dryRun, options.garlic)
-  const doubtAbout = await runProbes(context, options.probe, signal)
+  const { doubtAbout, unprobedKindOf } = await runProbes(context, options.probe, signal)
   const lengthOf = createLengthGauge(context.records, garlic)
   const assumed = new AssumedSchemes()
+  const unprobed = new Map<string, RowList & { scheme: string }>()
   let sample: StoredRecord | undefined
 
   /** Waits out a queue that the app's logins have filled. */
@@ -66,12 +74,21 @@ export async function wrap(context: JobContext, options: WrapOptions = {}): Prom
     consider(reading, row) {
       if (reading.kind === 'unreadable') return reading.error
       if (reading.kind !== 'legacy') return undefined
+      if (options.onlyProbed && unprobedKindOf(reading, row.salt)) return notProbedError(reading.scheme)
       const length = doubtAbout(reading) ?? lengthOf(reading, row)
       return typeof length === 'number' ? { length, make: () => wrapRow(row) } : length
     },
     onPlanned(row, reading) {
       sample ??= row
-      if (options.probe === undefined && reading.kind === 'legacy') assumed.add(row.id, reading)
+      if (reading.kind !== 'legacy') return
+      if (options.probe === undefined) assumed.add(row.id, reading)
+      const kind = unprobedKindOf(reading, row.salt)
+      if (kind === undefined) return
+      // A scheme that the user wrote may give every row other params.
+      const key = unprobed.has(kind) || unprobed.size < MAX_UNPROBED_KINDS ? kind : reading.scheme
+      const group = unprobed.get(key) ?? { scheme: reading.scheme, ...noRows() }
+      unprobed.set(key, group)
+      addRow(group, row.id)
     },
     beforeWriting: () => assumed.warnOfWrapping(),
   }
@@ -81,6 +98,7 @@ export async function wrap(context: JobContext, options: WrapOptions = {}): Prom
     depth,
     pepperId,
     assumed: assumed.list(),
+    unprobed: [...unprobed.values()],
   }
   if (!dryRun || report.aborted) return { ...report, estimatedSeconds: null }
   const { planned } = report

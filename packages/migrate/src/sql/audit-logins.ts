@@ -1,7 +1,9 @@
 import type { SqlBool } from 'kysely'
 import { type LoginFindings, withPauses } from '../jobs/job-store.js'
 import { addRow, MAX_LISTED_IDS, noRows, type RowList } from '../jobs/row-problems.js'
-import { ignoresCaseOf } from './collation.js'
+import type { Matching } from '../types.js'
+import { ignoredByLoginColumn } from './collation.js'
+import { foldLogin, SAMPLE_LOGINS } from './login-folding.js'
 import type { LoginMatcher } from './login-matcher.js'
 import { pagesOf } from './scan-table.js'
 import { sql } from './sql.js'
@@ -13,13 +15,22 @@ export async function auditLogins(
   matcher: LoginMatcher,
   signal: AbortSignal | undefined,
 ): Promise<LoginFindings> {
-  const { normalizeLogin, caseInsensitive = false } = matcher.matching
-  const duplicateLogins = await findDuplicates(table, caseInsensitive)
-  const found = { duplicateLogins, unreachableLogins: noRows(), mixedCaseLogins: noRows() }
-  // The app's old query then found a login in any case, and ours will not.
-  const losesAnyCase = !caseInsensitive && (await table.orFail(() => ignoresCaseOf(table, 'A')))
-  if (!normalizeLogin && !losesAnyCase) return found
+  const columnIgnores = await ignoredByLoginColumn(table)
+  // The app's old query ignored these differences, and the migrator will not.
+  const lost = columnIgnores.filter((difference) => {
+    const [one, other] = SAMPLE_LOGINS[difference]
+    return !matcher.treatsAlike(one, other)
+  })
+  const found = {
+    duplicateLogins: await findDuplicates(table, matcher.matching),
+    unreachableLogins: noRows(),
+    mixedCaseLogins: noRows(),
+    inexactLogins: noRows(),
+    loginMatching: { columnIgnores, lost },
+  }
+  if (!matcher.matching.normalizeLogin && lost.length === 0) return found
 
+  const lostBesidesCase = lost.filter((difference) => difference !== 'case')
   const login = table.ref('login')
   const logins = table.rows().select([...table.idColumns(), login.as('rifflelogin')])
   const pages = pagesOf(table, logins.$castTo<IdRow & { rifflelogin: unknown }>())
@@ -27,19 +38,24 @@ export async function auditLogins(
     for (const row of page) {
       if (row.rifflelogin === null) continue
       const text = matcher.textOf(row.rifflelogin)
-      if (!matcher.finds(text, row.rifflelogin)) addRow(found.unreachableLogins, publicId(row))
-      else if (losesAnyCase && !matcher.finds(text.toLowerCase(), row.rifflelogin))
-        addRow(found.mixedCaseLogins, publicId(row))
+      const misses = (typed: string): boolean => !matcher.finds(typed, row.rifflelogin)
+      if (misses(text)) {
+        addRow(found.unreachableLogins, publicId(row))
+        continue
+      }
+      if (lost.includes('case') && misses(text.toLowerCase())) addRow(found.mixedCaseLogins, publicId(row))
+      if (misses(foldLogin(text, lostBesidesCase))) addRow(found.inexactLogins, publicId(row))
     }
   }
   return found
 }
 
 /** The rows that one typed login finds together with another row. */
-async function findDuplicates(table: Table, caseInsensitive: boolean): Promise<RowList> {
+async function findDuplicates(table: Table, { caseInsensitive, columnIgnores }: Matching): Promise<RowList> {
   const { asExact, asLowerCase } = table.dialect
   const login = table.ref('login')
-  const key = asExact(caseInsensitive ? asLowerCase(login) : login)
+  const cased = caseInsensitive ? asLowerCase(login) : login
+  const key = columnIgnores?.length ? cased : asExact(cased)
   const withLogin = table.rows().where(sql<SqlBool>`${login} is not null`)
   const groups = withLogin.select(sql`count(*)`.as('size')).groupBy(key).having(sql<SqlBool>`count(*) > 1`)
   const [sum] = await table.read(table.db.selectFrom(groups.as('shared')).select(sql`sum(size)`.as('total')))

@@ -9,10 +9,14 @@ export type AnyDatabase = Kysely<Record<string, Record<string, unknown>>>
 /** Runs a statement with none of the app's plugins. */
 export type Ask = <Row>(statement: Sql) => Promise<Row[]>
 
-/** As the database spells them, after plugins such as CamelCasePlugin and withSchema. */
-export interface PhysicalNames {
+export interface TableName {
+  /** Undefined for a table that the connection finds without a schema. */
   schema: string | undefined
   table: string
+}
+
+/** As the database spells them, after plugins such as CamelCasePlugin and withSchema. */
+export interface PhysicalNames extends TableName {
   id: string
   login: string
   hash: string
@@ -32,7 +36,7 @@ export interface Dialect {
   /** Undefined if the table or its hash column is not there. */
   describe(ask: Ask, names: PhysicalNames): Promise<TableShape | undefined>
   /** Queries for one column, `name`. The first gives no rows if there is no such table. */
-  listColumns(names: PhysicalNames): Sql
+  listColumns(name: TableName): Sql
   listTables(): Sql
   /** An integer id past 2^53, in decimal. For other ids the result is not used. */
   idAsText(column: Sql): Sql
@@ -55,7 +59,7 @@ export function doubleQuote(name: string): string {
   return `"${name.replaceAll('"', '""')}"`
 }
 
-export function quoteTable({ schema, table }: PhysicalNames, quote: (name: string) => string): string {
+export function quoteTable({ schema, table }: TableName, quote: (name: string) => string): string {
   return schema === undefined ? quote(table) : `${quote(schema)}.${quote(table)}`
 }
 

@@ -3,6 +3,7 @@ import { invalidArgument, isBytes } from 'riffle-shared'
 import { driverCodeOf } from '../jobs/driver-errors.js'
 import type { Matching } from '../types.js'
 import { EVERY_CASE_PAIR, ignoresCaseOf } from './collation.js'
+import { foldLogin } from './login-folding.js'
 import { type Condition, sql } from './sql.js'
 import { publicId, type RecordRow, type Table } from './table.js'
 
@@ -22,7 +23,16 @@ export class LoginMatcher {
 
   /** Equal for two typed logins exactly when they find the same accounts. */
   fold(login: string): string {
-    return this.#foldCase(this.#normalize(login))
+    return this.#fold(this.#normalize(login))
+  }
+
+  /** False also if the app's normalizeLogin throws, as it may for a text that is no email address. */
+  treatsAlike(one: string, other: string): boolean {
+    try {
+      return this.fold(one) === this.fold(other)
+    } catch {
+      return false
+    }
   }
 
   /** Whether typing this finds a row that holds `stored`. */
@@ -38,7 +48,8 @@ export class LoginMatcher {
   async find(typed: string): Promise<Account<object, unknown>[]> {
     const login = this.#normalize(typed)
     const rows = await this.table.orFail(() => this.#select(login))
-    // A collation may also match other cases, accents and trailing spaces.
+    // A collation may match more spellings than fold() knows. The throttle counts by fold(), so each of those
+    // would give a guesser a fresh allowance for the same account.
     return rows.filter((row) => this.#matches(row.rifflelogin, login)).map((row) => this.#toAccount(row))
   }
 
@@ -85,8 +96,9 @@ export class LoginMatcher {
     return normalized
   }
 
-  #foldCase(login: string): string {
-    return this.matching.caseInsensitive ? login.toLowerCase() : login
+  #fold(login: string): string {
+    const folded = foldLogin(login, this.matching.columnIgnores ?? [])
+    return this.matching.caseInsensitive ? folded.toLowerCase() : folded
   }
 
   #spellings(stored: unknown): string[] {
@@ -95,7 +107,7 @@ export class LoginMatcher {
   }
 
   #matches(stored: unknown, login: string): boolean {
-    return this.#spellings(stored).some((text) => this.#foldCase(text) === this.#foldCase(login))
+    return this.#spellings(stored).some((text) => this.#fold(text) === this.#fold(login))
   }
 
   #toAccount(row: FoundRow): Account<object, unknown> {

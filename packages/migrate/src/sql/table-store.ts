@@ -1,10 +1,12 @@
-import { checkOptions, checkTypes, hasMethods, invalidArgument } from 'riffle-shared'
+import { checkChoice, checkOptions, checkTypes, hasMethods, invalidArgument } from 'riffle-shared'
 import { readFailure } from '../jobs/driver-errors.js'
-import type { JobStore } from '../jobs/job-store.js'
+import type { JobStore, LoginDifference } from '../jobs/job-store.js'
 import type { Matching } from '../types.js'
 import { auditLogins } from './audit-logins.js'
 import { chooseDialect } from './choose-dialect.js'
 import type { AnyDatabase } from './dialect.js'
+import { locateTable } from './locate.js'
+import { LOGIN_DIFFERENCES } from './login-folding.js'
 import { LoginMatcher } from './login-matcher.js'
 import { countOutOfScope, hasUniqueIds, scanRecords } from './scan-table.js'
 import { type Columns, type Scope, Table } from './table.js'
@@ -26,6 +28,7 @@ export const TABLE_OPTIONS = [
   'where',
   'normalizeLogin',
   'caseInsensitive',
+  'columnIgnores',
 ] as const
 
 export function openTable(options: TableOptions): Table {
@@ -42,7 +45,8 @@ export function openTable(options: TableOptions): Table {
 export function tableStore(options: TableOptions): JobStore {
   const table = openTable(options)
   const { normalizeLogin, caseInsensitive } = options
-  const matcher = new LoginMatcher(table, { normalizeLogin, caseInsensitive })
+  const columnIgnores = checkColumnIgnores(options.columnIgnores)
+  const matcher = new LoginMatcher(table, { normalizeLogin, caseInsensitive, columnIgnores })
   return {
     ...tableWriter(table),
     async findAccounts(login, signal) {
@@ -58,9 +62,16 @@ export function tableStore(options: TableOptions): JobStore {
     batchRows: 200,
     describeColumn: () => table.describe(),
     auditLogins: (signal) => auditLogins(table, matcher, signal),
+    locate: () => table.orFail(() => locateTable(table.connection.ask, table.dialect, table.physicalNames())),
+    usesDefaultSchema: () => table.physicalNames().schema === undefined,
     hasUniqueIds: () => hasUniqueIds(table),
     countOutOfScope: () => countOutOfScope(table),
   }
+}
+
+function checkColumnIgnores(given: unknown = []): LoginDifference[] {
+  if (!Array.isArray(given)) throw invalidArgument(`columnIgnores must be an array, such as ['case'].`)
+  return given.map((entry) => checkChoice(entry, 'Each entry of columnIgnores', LOGIN_DIFFERENCES))
 }
 
 function checkNames(table: unknown, columns: Columns): void {

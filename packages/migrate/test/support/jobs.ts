@@ -44,6 +44,16 @@ export function testJobs(open) {
       expect(await records()).toEqual(before)
     })
 
+    test('a scheme that the user has listed is not assumed, though wrap still names it', async () => {
+      const { migrator } = await open(rowsOf(BCRYPT, 'ab'.repeat(16)))
+      const users = migrator({ legacy: [bcrypt(), hexDigest({ digest: 'md5' }), ...defaultSchemes()] })
+      expect(await users.audit()).toMatchObject({ counts: { legacy: 2 }, assumed: [] })
+      expect((await users.wrap({ dryRun: true })).unprobed).toEqual([
+        { scheme: 'bcrypt', count: 1, ids: [1] },
+        { scheme: 'hex-digest', count: 1, ids: [2] },
+      ])
+    })
+
     test('needs the width of a wrapped record, before the wrap and after it', async () => {
       const { users, records } = await open(bcryptRows(1))
       const before = await users.audit()

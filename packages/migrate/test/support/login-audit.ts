@@ -28,12 +28,49 @@ export function testLoginAudit(kind) {
     expect(await tryLogin(folding, 'user7@example.com')).toBe(true)
   })
 
+  test('columnIgnores keeps trailing spaces matching, and the audit lists the rows that need it', async () => {
+    const login = { sqlite: 'text collate rtrim', postgres: 'char(8)', mysql: 'varchar(8) binary' }[kind]
+    const { users, migrator } = await usersTable(kind, withLogins('wren ', 'ann'), { login })
+    const columnIgnores = ['trailingSpaces']
+    expect(await users.audit()).toMatchObject({
+      loginMatching: { columnIgnores, lost: columnIgnores },
+      // The migrator has always taken PostgreSQL's padding off the stored login.
+      inexactLogins: { ids: kind === 'postgres' ? [] : [1] },
+    })
+    expect(await tryLogin(users, 'ann ')).toBe('unknown-login')
+    const asBefore = migrator({ columnIgnores })
+    expect(await asBefore.audit()).toMatchObject({ loginMatching: { lost: [] }, inexactLogins: { count: 0 } })
+    const outcomes = await Promise.all(['wren', 'ann ', 'Ann'].map((typed) => tryLogin(asBefore, typed)))
+    expect(outcomes).toEqual([true, true, 'unknown-login'])
+  })
+
   test('the audit takes a login column of numbers', async () => {
     const { users } = await usersTable(kind, withLogins(1, 2), { login: 'integer' })
     expect(await users.audit()).toMatchObject({ total: 2, mixedCaseLogins: { count: 0 } })
   })
 
   if (kind !== 'mysql') return
+
+  test('under columnIgnores, all spellings that find an account count as one login for the throttle', async () => {
+    const rows = withLogins('Zoë', 'søren', 'ann', 'Änn ')
+    const { migrator } = await usersTable(kind, rows, { login: 'varchar(40) collate utf8mb4_unicode_520_ci' })
+    const { inexactLogins, loginMatching } = await migrator({ caseInsensitive: true }).audit()
+    expect([inexactLogins.ids, loginMatching.lost]).toEqual([
+      [1, 2, 4],
+      ['accents', 'trailingSpaces'],
+    ])
+
+    const users = migrator({ columnIgnores: loginMatching.columnIgnores })
+    expect((await users.audit()).duplicateLogins.ids).toEqual([3, 4])
+    for (const typed of ['zoe', 'ZOÉ  ', 'zoe\u0301']) {
+      expect([await tryLogin(users, typed), users.normalizeLogin(typed)]).toEqual([true, 'zoe'])
+    }
+    // The collation also ignores a zero-width space, which would give a guesser endless new logins.
+    expect([await tryLogin(users, 'soren'), await tryLogin(users, 'zo\u200be')]).toEqual([
+      true,
+      'unknown-login',
+    ])
+  })
 
   test('case-insensitive matching uses the index of a _ci column', async () => {
     const rows = [...bcryptRows(200), ...withLogins('Ann')]
