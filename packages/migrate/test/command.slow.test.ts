@@ -37,14 +37,22 @@ onEachDatabase((kind) => {
     })
     expect(wrap).toMatchObject({
       code: 0,
-      stdout: expect.stringContaining('Wrote 3 rows.\nNext: riffle-migrate audit --check --url URL\n'),
+      stdout: expect.stringMatching(
+        /Wrote 3 rows\.\n.*Next: .*\n {4}npx --no riffle-migrate audit --check --url /s,
+      ),
       stderr: expect.stringContaining('3 of 3'),
     })
     const rotation = await command(['rotate-pepper', '--yes', '--json'], { env })
     expect(JSON.parse(rotation.stdout)).toMatchObject({ written: 3 })
     const after = await command(['audit', '--check', '--json'], { env })
     expect([after.code, JSON.parse(after.stdout).counts.wrapped]).toEqual([0, 3])
-    expectNoSecrets([before, wrap, rotation, after], BCRYPT.slice(7), '$riffle', url)
+    // A SQLite file's path holds no password, and every report names it.
+    expectNoSecrets(
+      [before, wrap, rotation, after],
+      BCRYPT.slice(7),
+      '$riffle',
+      ...(kind === 'sqlite' ? [] : [url]),
+    )
     expect(await tryLogin(migrator({ hasher: cheapHasher({ peppers: [KEY_A] }) }), 'user3')).toBe(true)
   })
 
@@ -246,7 +254,7 @@ test('--config runs all three jobs on a store that is not SQL', async () => {
   const job = (args, options) => command([...args, '--config', 'users.mjs'], { cwd, ...options })
   const env = { PEPPER: Buffer.from(KEY_A).toString('hex') }
   expect((await job(['audit'])).stdout).toMatch(
-    /Assumed: 1 row read as bcrypt.*identify --login LOGIN --config users.mjs.*Duplicate logins: not checked/s,
+    /Assumed: 1 row read as bcrypt.*Duplicate logins: not checked.*identify --login LOGIN --config users.mjs/s,
   )
   expect((await job(['wrap', '--probe', 'ann', '--yes'], { input: 'right' })).stdout).toContain(
     'Wrote 1 row.',
@@ -333,7 +341,7 @@ test('the audit calls no whole record damaged', async () => {
     password_hash,
   }))
   const { stdout } = await command(['audit', '--url', (await usersTable('sqlite', rows)).url])
-  expect(stdout).toMatch(/raise that limit.*identify --login/s)
+  expect(stdout).toMatch(/raise that limit.*init --probe LOGIN/s)
   expect(stdout).not.toMatch(/damaged|\bcut\b/)
 })
 

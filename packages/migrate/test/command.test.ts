@@ -41,10 +41,14 @@ test('rotate-pepper leads with the rows that it skips, and tells a missing key f
   const rotateTo = (key) => command(['rotate-pepper', '--url', url], { env: { RIFFLE_PEPPERS: hex(key) } })
   expect(await rotateTo(KEY_B)).toMatchObject({
     code: 1,
-    stdout: expect.stringMatching(/^2 rows must be skipped.*Next: add the missing key to RIFFLE_PEPPERS/s),
+    stdout: expect.stringMatching(
+      /^Table: .*\n2 rows must be skipped.*Next: add the missing key to RIFFLE_PEPPERS/s,
+    ),
   })
   expect(await rotateTo(KEY_A)).toMatchObject({
     code: 0,
-    stdout: expect.stringMatching(/^1 row must be skipped.*is on the first entry.*deploy with it alone/s),
+    stdout: expect.stringMatching(
+      /^Table: .*\n1 row must be skipped.*is on the first entry.*deploy with it alone/s,
+    ),
   })
 })

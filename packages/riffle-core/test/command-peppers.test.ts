@@ -1,5 +1,12 @@
 import { expect, test } from 'vitest'
-import { expectCode, expectNoSecrets, range, seededBytes } from '../../../test/support/helpers.js'
+import {
+  cheapHasher,
+  expectCode,
+  expectNoSecrets,
+  range,
+  seededBytes,
+} from '../../../test/support/helpers.js'
+import { runNode } from '../../../test/support/processes.js'
 import { parsePeppers } from '../build/cli/peppers.js'
 
 const HEX = seededBytes('pepper', 32).toString('hex')
@@ -38,4 +45,11 @@ test.for([
   const error = await expectCode(() => parsePeppers(text), 'INVALID_ARGUMENT')
   expect(error.message).toMatch(message)
   expectNoSecrets(error, HEX.slice(4, 20))
+})
+
+test('peppers prints the id that records give each key', async () => {
+  const record = await cheapHasher({ peppers: [Buffer.from(HEX, 'hex')] }).hash('x')
+  const env = { RIFFLE_PEPPERS: `null,${HEX}` }
+  const { stdout } = await runNode(['packages/riffle-core/bin/riffle-core.js', 'peppers'], { env })
+  expect(stdout).toBe(`Entry 1: no pepper (new records use this)\nEntry 2: ${/k=([^$]+)/.exec(record)[1]}\n`)
 })

@@ -1,5 +1,5 @@
 import type { EventEmitter } from 'node:events'
-import { existsSync, statSync } from 'node:fs'
+import { closeSync, existsSync, openSync, readSync, statSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -10,6 +10,11 @@ import { driverCodeOf, isLocked, readFailure } from '../jobs/driver-errors.js'
 import type { AnyDatabase } from '../sql/dialect.js'
 
 type KyselyModule = typeof import('kysely')
+
+const POSTGRES_URL = /^postgres(ql)?:\/\//i
+const MYSQL_URL = /^(mysql|mariadb):\/\//i
+const SQLITE_HEADER = 'SQLite format 3'
+const EXPORT_FILE = /\.(csv|tsv|json|jsonl|ndjson)$/i
 
 const CONNECT_TIMEOUT_MS = 10_000
 /** The driver blocks the whole process while it waits, so Ctrl-C is not heard for this long. */
@@ -23,11 +28,22 @@ const SUSPECTS: [RegExp, string][] = [
   [/^E[A-Z_]+$/, 'that the server is running, and the host and port'],
 ]
 
+export function isServerUrl(url: string): boolean {
+  return POSTGRES_URL.test(url) || MYSQL_URL.test(url)
+}
+
+/** Prisma's `?schema=`. pg ignores it, and would find a table of the same name in another schema. */
+export function schemaInUrl(url: string): string | undefined {
+  return (POSTGRES_URL.test(url) && new URLSearchParams(url.split('?')[1]).get('schema')) || undefined
+}
+
 /** No message here repeats a server's URL, which can hold a password. `source` says where the URL came from. */
 export function connect(url: string, isReadOnly: boolean, source: string = '--url'): AnyDatabase {
   try {
     const [kysely, dialect] = dialectFor(url, isReadOnly, source)
-    return new kysely.Kysely({ dialect })
+    const db: AnyDatabase = new kysely.Kysely({ dialect })
+    const schema = schemaInUrl(url)
+    return schema === undefined ? db : db.withSchema(schema)
   } catch (error) {
     throw connectionFailure(error, source)
   }
@@ -44,7 +60,7 @@ export function connectionFailure(cause: unknown, source: string): RiffleError {
 }
 
 function dialectFor(url: string, isReadOnly: boolean, source: string): [KyselyModule, Dialect] {
-  if (/^postgres(ql)?:\/\//i.test(url)) {
+  if (POSTGRES_URL.test(url)) {
     type Pool = PostgresPool & EventEmitter
     const [kysely, { Pool }] = loadDriver<{ Pool: new (options: object) => Pool }>('pg')
     const pool = new Pool({ connectionString: url, max: 2, connectionTimeoutMillis: CONNECT_TIMEOUT_MS })
@@ -53,12 +69,17 @@ function dialectFor(url: string, isReadOnly: boolean, source: string): [KyselyMo
     pool.on('connect', (client: EventEmitter) => client.on('error', () => {}))
     return [kysely, new kysely.PostgresDialect({ pool })]
   }
-  if (/^(mysql|mariadb):\/\//i.test(url)) {
+  if (MYSQL_URL.test(url)) {
     const [kysely, { createPool }] = loadDriver<{ createPool(options: object): MysqlPool }>('mysql2')
     const pool = createPool({ uri: url, connectionLimit: 2, connectTimeout: CONNECT_TIMEOUT_MS })
     return [kysely, new kysely.MysqlDialect({ pool })]
   }
   const path = sqlitePath(url, source)
+  if (EXPORT_FILE.test(path) && !isSqliteFile(path)) {
+    throw invalidArgument(
+      `${source} names an export file, and not a database. Load the file into a table first. Riffle's manual says which field holds the hash: docs/commands.md#exports-from-providers`,
+    )
+  }
   const [kysely, Database] =
     loadDriver<new (path: string, options: object) => SqliteDatabase>('better-sqlite3')
   const options = { readonly: isReadOnly, fileMustExist: true, timeout: SQLITE_BUSY_TIMEOUT_MS }
@@ -68,7 +89,15 @@ function dialectFor(url: string, isReadOnly: boolean, source: string): [KyselyMo
   return [kysely, new kysely.SqliteDialect({ database })]
 }
 
-function sqlitePath(url: string, source: string): string {
+function isSqliteFile(path: string): boolean {
+  const start = Buffer.alloc(SQLITE_HEADER.length)
+  const file = openSync(path, 'r')
+  readSync(file, start)
+  closeSync(file)
+  return start.toString() === SQLITE_HEADER
+}
+
+export function sqlitePath(url: string, source: string): string {
   const given = url.startsWith('file:///') ? fileURLToPath(url) : url.replace(/^(sqlite|file):(\/\/)?/, '')
   // Prisma's URLs can end in settings.
   const path = existsSync(given) ? given : given.replace(/\?.*/s, '')

@@ -1,8 +1,10 @@
-import { escapeForTerminal, hasMethods, isBytes } from 'riffle-shared'
+import { escapeForTerminal, hasMethods, isBytes, toJson, wrapWords } from 'riffle-shared'
 import type { AssumedScheme } from '../jobs/assumed-schemes.js'
+import type { TablePlace } from '../jobs/job-store.js'
 import type { RowProblem } from '../jobs/row-problems.js'
 
 const IDS_SHOWN = 20
+const EXAMPLE_IDS = 5
 const MAX_ID_LENGTH = 64
 
 export function formatCount(count: number): string {
@@ -20,7 +22,7 @@ export function formatDuration(seconds: number): string {
 }
 
 /** What JSON has no form for becomes text: a bigint in decimal, bytes in hex. */
-export function toPlainData(value: unknown): unknown {
+function toPlainData(value: unknown): unknown {
   if (typeof value === 'bigint') return String(value)
   if (isBytes(value)) return `0x${Buffer.from(value).toString('hex')}`
   if (Array.isArray(value)) return value.map(toPlainData)
@@ -35,6 +37,28 @@ export function formatIds({ count, ids }: { count: number; ids: unknown[] }): st
   const shown = ids.slice(0, IDS_SHOWN).map((id) => String(toPlainData(id)).slice(0, MAX_ID_LENGTH))
   const more = count > shown.length ? ` and ${formatCount(count - shown.length)} more (see --json)` : ''
   return `ids ${shown.join(', ')}${more}`
+}
+
+/** A few ids, as examples. */
+export function formatSomeIds({ count, ids }: { count: number; ids: unknown[] }): string {
+  const some = ids.slice(0, EXAMPLE_IDS)
+  const more = count > some.length ? ` and ${formatCount(count - some.length)} more` : ''
+  return formatIds({ count: some.length, ids: some }) + more
+}
+
+/** Heads every audit and plan, so that nobody works on the wrong database without seeing it. */
+export function formatPlace({ location, mayHideRows }: TablePlace): string[] {
+  if (!location) return [`Table: the module's own store, which does not say where its records are.`]
+  const { dialect, server, database, schema, table } = location
+  const parts = [
+    `"${table}"`,
+    ...(schema === null ? [] : [`schema "${schema}"`]),
+    dialect === 'sqlite' ? `SQLite file ${database ?? '(none)'}` : `database "${database}"`,
+    ...(server === null ? [] : [`${dialect === 'postgres' ? 'PostgreSQL' : 'MySQL'} server ${server}`]),
+  ]
+  const warning =
+    'Warning: row-level security applies to this database user, so rows may be hidden from every count below.'
+  return [`Table: ${parts.join(', ')}`, ...(mayHideRows ? [warning] : [])]
 }
 
 export function formatProblems(heading: string, problems: RowProblem[]): string[] {
@@ -56,5 +80,9 @@ export function formatOutOfScope(count: number): string[] {
 
 /** Each line is escaped by itself, so text from the table cannot even start a new one. */
 export function print(lines: string[], stream: NodeJS.WriteStream = process.stdout): void {
-  stream.write(lines.map((line) => `${escapeForTerminal(line)}\n`).join(''))
+  stream.write(lines.map((line) => `${wrapWords(escapeForTerminal(line), stream)}\n`).join(''))
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${toJson(toPlainData(value))}\n`)
 }

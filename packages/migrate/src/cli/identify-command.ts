@@ -1,21 +1,28 @@
-import { clearLine, cursorTo } from 'node:readline'
 import type { Command } from 'commander'
-import { escapeForTerminal, hasCode, invalidArgument, readPasswords, toJson } from 'riffle-shared'
+import { escapeForTerminal, invalidArgument, type RawValue, readPasswords, traitsOf } from 'riffle-shared'
 import type { Identification } from '../identify/candidate.js'
-import { type IdentifyOptions, identify, TIME_LIMIT_MS } from '../identify/identify.js'
-import type { IdentifyProgress } from '../identify/search.js'
-import { formatCount, print } from './format.js'
+import { codeLine, commandOn, type SourceFlags } from './command-line.js'
+import { print, printJson } from './format.js'
+import { isSaltName } from './init/column-scores.js'
 import { INTERRUPTED, interruptibly } from './interrupt.js'
-import type { FoundRecord } from './open-migrator.js'
+import { contextOrFail, findAccount, withMigrator } from './open-migrator.js'
+import { isNotIdentified, searchWithProgress } from './search-progress.js'
 
-export interface IdentifyFlags {
+export interface IdentifyFlags extends SourceFlags {
   login?: string
   salt?: string
   pepper?: boolean
   json?: boolean
 }
 
-type FindRecord = (login: string) => Promise<FoundRecord>
+interface Subject {
+  record: RawValue
+  salt?: RawValue | undefined
+  /** Set if the salt comes from a column that the migrator does not name yet. */
+  newSaltColumn?: string | undefined
+  /** The id of a scheme that the migrator lists, beyond the defaults, under which this password is right. */
+  listedSchemeFor?(password: string): Promise<string | undefined>
+}
 
 const LONG_PASSWORD =
   'bcrypt reads 72 bytes, so this password would match whatever the pepper is. Try a shorter one too.'
@@ -29,19 +36,15 @@ export function addIdentifyOptions(command: Command): Command {
     .option('--pepper', 'also ask for a secret of the old system that may have gone into the hash')
 }
 
-export async function identifyCommand(
-  given: string | undefined,
-  flags: IdentifyFlags,
-  findRecord: FindRecord,
-): Promise<number> {
+export async function identifyCommand(given: string | undefined, flags: IdentifyFlags): Promise<number> {
   if ((given === undefined) === (flags.login === undefined)) {
     throw invalidArgument(
       'Give either --login LOGIN or a record. Put a record in single quotes, or the shell reads its "$".',
     )
   }
-  const found: FoundRecord =
-    flags.login === undefined ? { record: given?.trim(), salt: undefined } : await findRecord(flags.login)
-  const salt = (flags.salt ?? found.salt) as IdentifyOptions['salt']
+  const subject: Subject =
+    flags.login === undefined ? { record: given?.trim() ?? '' } : await findSubject(flags, flags.login)
+  const salt = flags.salt ?? subject.salt
   const owner = flags.login === undefined ? '' : ` of ${escapeForTerminal(flags.login)}`
   const [password = '', pepper] = await readPasswords([
     `Password${owner}: `,
@@ -53,82 +56,100 @@ export async function identifyCommand(
       print([LONG_PASSWORD], process.stderr)
   }
   // A search could never confirm a scheme that holds a secret, or one that the user wrote.
-  const listed = await found.listedSchemeFor?.(password)
+  const listed = await subject.listedSchemeFor?.(password)
   if (listed) {
     const confirmation = `The password matches under ${listed}, as your migrator has it. There is nothing to change.`
-    print([flags.json ? toJson({ matches: [{ id: listed, code: null }] }) : confirmation])
+    if (flags.json) printJson({ matches: [{ id: listed, code: null }] })
+    else print([confirmation, 'Next: see what is left:', ...commandOn(flags, 'audit')])
     warnIfLong(listed)
     return 0
   }
 
   return interruptibly(async (signal) => {
-    const progress = showSearch()
     try {
-      const options = { salt, pepper, signal, onProgress: progress.update }
-      const matches = await identify(found.record as string, password, options).finally(progress.stop)
-      const summary = matches.map(({ scheme, code }) => ({ id: scheme.id, code }))
-      print(flags.json ? [toJson({ matches: summary })] : describeMatches(matches, salt))
-      warnIfLong(matches[0]?.scheme.id)
+      const matches = await searchWithProgress(subject.record, password, { salt, pepper, signal })
+      const best = matches[0] as Identification
+      if (flags.json) printJson({ matches: matches.map(({ scheme, code }) => ({ id: scheme.id, code })) })
+      else print(describeMatches(matches, best.needsSaltColumn ? saltAdvice(subject, flags) : [], flags))
+      warnIfLong(best.scheme.id)
       return 0
     } catch (error) {
       if (signal.aborted) return INTERRUPTED
-      if (!hasCode(error, 'ERR_RIFFLE_NOT_IDENTIFIED')) throw error
+      if (!isNotIdentified(error)) throw error
+      const saltFlag = given ? '--salt' : '--salt-column'
       const hints = [
-        ...(salt === undefined ? [`Give a salt with ${given ? '--salt' : '--salt-column'}.`] : []),
+        ...(salt === undefined
+          ? [`Give a salt with ${saltFlag}. If there is none, pass --salt '' to search for longer.`]
+          : []),
         ...(flags.pepper ? [] : ['Try a pepper with --pepper.']),
-      ]
-      if (flags.json) print([toJson({ matches: [], error: { code: error.code, message: error.message } })])
+      ].filter(() => error.reason !== 'unknown-layout')
+      if (flags.json) printJson({ matches: [], error: { code: error.code, message: error.message } })
       print([...error.message.split(/(?<=\.) (?=[A-Z])/), ...hints], process.stderr)
       return 1
     }
   })
 }
 
-function describeMatches([best, ...others]: Identification[], salt: unknown): string[] {
-  const { code } = best as Identification
-  const imports = ['defaultSchemes', code.slice(0, code.indexOf('('))].sort().join(', ')
-  const hasSaltColumn = salt !== undefined && salt !== null && !/layout: '[^']*<salt>/.test(code)
-  return [
-    'The password matches. Import this:',
-    `  import { ${imports} } from 'riffle-migrate'`,
-    'and add this to the options of createMigrator or createPasswords:',
-    `  legacy: [${code}, ...defaultSchemes()],`,
-    ...(hasSaltColumn && /saltEncoding|payload/.test(code)
-      ? [`Name the salt's column in columns.salt, or pass salt to verify.`]
-      : []),
-    ...(code.includes('LEGACY_PEPPER') ? ['Put the pepper in the variable LEGACY_PEPPER.'] : []),
-    ...(others.length > 0 ? ['These match this account too. Run this on another account to choose:'] : []),
-    ...others.map((other) => `  ${other.code}`),
-  ]
+/** Reads one account's row, and no other. */
+function findSubject(flags: IdentifyFlags, login: string): Promise<Subject> {
+  // A module's migrator has its own columns, so the salt is taken from the rest of the row.
+  const source = flags.config === undefined ? flags : { ...flags, saltColumn: undefined }
+  return withMigrator(source, { writes: false }, async (migrator) => {
+    const { store, records } = contextOrFail(migrator)
+    const { record, salt, user } = await findAccount(store, login)
+    const row: Record<string, unknown> = Object(user)
+    const newSaltColumn =
+      salt === undefined
+        ? (flags.saltColumn ?? Object.keys(row).find((name) => isSaltName(name) && row[name]))
+        : undefined
+    if (newSaltColumn !== undefined && !(newSaltColumn in row)) {
+      throw invalidArgument(
+        `--salt-column names no column of this account. It has: ${Object.keys(row).join(', ')}.`,
+      )
+    }
+    const reading = records.read(record, salt)
+    return {
+      record,
+      salt: (newSaltColumn === undefined ? salt : (row[newSaltColumn] as RawValue | null)) ?? undefined,
+      newSaltColumn,
+      async listedSchemeFor(password) {
+        if (reading.kind !== 'legacy' || traitsOf(reading.legacy)?.isDefault) return undefined
+        return (await records.check(record, password, { salt })).ok ? reading.scheme : undefined
+      },
+    }
+  })
 }
 
-/** One line that is redrawn on a terminal, and a plain line now and then anywhere else. */
-function showSearch(): { update(progress: IdentifyProgress): void; stop(): void } {
-  const { stderr } = process
-  const startedAt = performance.now()
-  let latest: IdentifyProgress | undefined
-  const erase = (): void => {
-    if (!stderr.isTTY) return
-    cursorTo(stderr, 0)
-    clearLine(stderr, 0)
+function saltAdvice({ newSaltColumn }: Subject, { config }: IdentifyFlags): string[] {
+  if (newSaltColumn !== undefined) {
+    return [
+      `The scheme reads the salt from a column. Add this to the migrator's columns:`,
+      codeLine(`salt: ${JSON.stringify(newSaltColumn)},`),
+    ]
   }
-  const draw = (): void => {
-    const seconds = Math.round((performance.now() - startedAt) / 1000)
-    const step = latest
-      ? `${latest.trying}, ${formatCount(latest.done)} of ${formatCount(latest.total)}`
-      : 'the default schemes'
-    erase()
-    stderr.write(`${seconds} s of at most ${TIME_LIMIT_MS / 1000}: trying ${step}${stderr.isTTY ? '' : '\n'}`)
-  }
-  draw()
-  const timer = setInterval(draw, stderr.isTTY ? 200 : 5000)
-  return {
-    update(progress) {
-      latest = progress
-    },
-    stop() {
-      clearInterval(timer)
-      erase()
-    },
-  }
+  return config === undefined ? [`Name the salt's column in columns.salt, or pass salt to verify.`] : []
+}
+
+function describeMatches(
+  [best, ...others]: Identification[],
+  saltLines: string[],
+  flags: IdentifyFlags,
+): string[] {
+  const { code, imports: names, environment } = best as Identification
+  const imports = [...names, 'defaultSchemes'].sort().join(', ')
+  const { config } = flags
+  return [
+    `The password matches. Import ${config === undefined ? 'this' : `these names in ${config}, if it lacks them`}:`,
+    codeLine(`import { ${imports} } from 'riffle-migrate'`),
+    'and add this to the options of createMigrator or createPasswords:',
+    codeLine(`legacy: [${code}, ...defaultSchemes()],`),
+    'If you have a legacy list already, keep its entries, and add only the new scheme at the start.',
+    ...saltLines,
+    ...environment.map((name) => `Put the pepper in the variable ${name}.`),
+    ...(others.length > 0 ? ['These match this account too. Run this on another account to choose:'] : []),
+    ...others.map((other) => codeLine(other.code)),
+    ...(config === undefined
+      ? []
+      : [`Next: make that change in ${config}. Then run:`, ...commandOn(flags, 'audit')]),
+  ]
 }

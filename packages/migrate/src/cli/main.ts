@@ -1,18 +1,23 @@
 import { createRequire } from 'node:module'
 import { Command, CommanderError } from 'commander'
-import { describeError, toJson } from 'riffle-shared'
+import { describeError } from 'riffle-shared'
 import { ASSUMED_SCHEME_WARNING } from '../jobs/assumed-schemes.js'
 import { type AuditFlags, auditCommand } from './audit-command.js'
-import { print } from './format.js'
+import type { SourceFlags } from './command-line.js'
+import { print, printJson } from './format.js'
 import { addIdentifyOptions, type IdentifyFlags, identifyCommand } from './identify-command.js'
-import { rotatePepperCommand, type WrapFlags, wrapCommand } from './job-commands.js'
-import { findRecord, type SourceFlags, withMigrator } from './open-migrator.js'
+import { addInitOptions, type InitFlags, initCommand } from './init/init-command.js'
+import { withMigrator } from './open-migrator.js'
+import { rotatePepperCommand } from './rotate-command.js'
 import type { JobFlags } from './run-job.js'
+import { type WrapFlags, wrapCommand } from './wrap-command.js'
 
 const ENVIRONMENT_HELP = `
-Without --config, peppers come from RIFFLE_PEPPERS: hex or Base64 keys with commas between, the current one first.
+Without --config, peppers come from RIFFLE_PEPPERS: hex or Base64 keys with
+commas between, the current one first.
 A .env file is read only with --env-file .env.
-Exit 0: done. 1: the check failed, no scheme was found, or rows are left for another run. 2: error. 130: interrupted.`
+Exit 0: done. 1: the check failed, no scheme was found, or rows are left for
+another run. 2: error. 130: interrupted.`
 
 export async function main(args: string[]): Promise<number> {
   let exitCode = 0
@@ -27,6 +32,11 @@ export async function main(args: string[]): Promise<number> {
       exitCode = await run(flags)
     })
 
+  addInitOptions(program.command('init'))
+    .option('--probe <login>', 'an account whose password you know, which is asked for; repeatable', collect)
+    .action(async (flags: InitFlags) => {
+      exitCode = await initCommand(flags)
+    })
   define('audit', (flags: AuditFlags) =>
     withMigrator(flags, { writes: false }, (migrator) => auditCommand(migrator, flags)),
   )
@@ -39,6 +49,7 @@ export async function main(args: string[]): Promise<number> {
     .description('protect every legacy record now, without passwords; cannot be undone')
     .option('--probe <login>', 'first verify this account, asking for its password; repeatable', collect)
     .option('--skip-probe', 'wrap without verifying any account')
+    .option('--only-probed', 'skip every scheme that no probe covers')
     .option('--garlic <g>', `the cost of the new records (default: the hasher's)`)
   const rotate = define('rotate-pepper', (flags: JobFlags) =>
     withMigrator(flags, { writes: !flags.dryRun, peppers: true }, (migrator) =>
@@ -47,9 +58,9 @@ export async function main(args: string[]): Promise<number> {
   )
   withJobFlags(rotate).description('move every record to the current pepper')
   withSourceFlags(addIdentifyOptions(program.command('identify')))
-    .option('--salt-column <name>', 'without --config: the column of the salt, if it is kept apart')
+    .option('--salt-column <name>', 'the column of the salt, if it is kept apart')
     .action(async (record: string | undefined, flags: IdentifyFlags & SourceFlags) => {
-      exitCode = await identifyCommand(record, flags, (login) => findRecord(flags, login))
+      exitCode = await identifyCommand(record, flags)
     })
 
   muteAssumedSchemeWarning()
@@ -107,7 +118,7 @@ function reportError(cause: unknown, args: string[]): number {
   }
   const { code, message } = cause instanceof CommanderError ? describeUsageError(cause) : describeError(cause)
   const error = { code, message: message.replace(/(:\/\/[^\s:/]*:)\S*@/g, '$1***@') }
-  if (args.includes('--json')) print([toJson({ error })])
+  if (args.includes('--json')) printJson({ error })
   print([`riffle-migrate: ${error.message} (${code})`], process.stderr)
   return 2
 }

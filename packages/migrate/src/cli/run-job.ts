@@ -1,15 +1,26 @@
 // What wrap and rotate-pepper share: show the plan, ask, run with a progress bar, and report.
 
 import { once } from 'node:events'
-import { createInterface } from 'node:readline'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { describeError, invalidArgument, toJson } from 'riffle-shared'
+import { describeError, invalidArgument } from 'riffle-shared'
+import { contextOf, refuseIfVerifyOnly } from '../jobs/context.js'
 import type { JobOptions, JobReport } from '../jobs/rewrite.js'
 import { totalOf } from '../jobs/row-problems.js'
 import type { Shard } from '../jobs/shard.js'
-import { formatCount, formatOutOfScope, formatProblems, formatRows, print, toPlainData } from './format.js'
+import type { Migrator } from '../types.js'
+import { confirm } from './ask.js'
+import { commandOn, placeOfPeppers, type SourceFlags } from './command-line.js'
+import {
+  formatCount,
+  formatOutOfScope,
+  formatPlace,
+  formatProblems,
+  formatRows,
+  print,
+  printJson,
+} from './format.js'
 import { INTERRUPTED, interruptibly } from './interrupt.js'
-import { placeOfPeppers, type SourceFlags } from './open-migrator.js'
+import { SEE_ALL_ROWS } from './next-step.js'
 import { showProgress } from './progress.js'
 
 export interface JobFlags extends SourceFlags {
@@ -24,12 +35,22 @@ export interface Job<Report extends JobReport> {
   describePlan(plan: Report): string[]
   /** What to do once no run of this command has more to write. */
   nextSteps(report: Report): string[]
-  afterDryRun: string
+  afterDryRun(plan: Report): string[]
+  /** The command's name, and the flags of its own that a second run needs. */
+  words: string[]
+  /** May ask the user about the plan. Resolves to true if an answer has changed the plan. */
+  review?(plan: Report): Promise<boolean>
 }
 
 /** After Ctrl-C, how long a statement that waits on a lock may keep the command from ending. */
 const STOP_MS = 5000
 const NEEDS_ANOTHER_RUN = ['ERR_RIFFLE_PROBE_FAILED', 'ERR_RIFFLE_UNKNOWN_PEPPER']
+
+/** The plan is a dry run, which a verifyOnly migrator allows. The refusal would come only after the question. */
+export function checkMayWrite(migrator: Migrator, job: string, { dryRun }: JobFlags): void {
+  const context = contextOf(migrator)
+  if (context && !dryRun) refuseIfVerifyOnly(context, job)
+}
 
 export async function runJob<Report extends JobReport>(job: Job<Report>, flags: JobFlags): Promise<number> {
   const shard = parseShard(flags.shard)
@@ -37,6 +58,7 @@ export async function runJob<Report extends JobReport>(job: Job<Report>, flags: 
   const schemes = plan.schemes.map(({ scheme, count }) => `  ${scheme}: ${formatCount(count)}`)
   const [headline = '', ...notes] = plan.planned > 0 ? job.describePlan(plan) : [describeEmptyPlan(plan)]
   const planLines = [
+    ...formatPlace(plan),
     headline,
     ...schemes,
     ...formatProblems('Skipped', plan.skipped),
@@ -46,22 +68,20 @@ export async function runJob<Report extends JobReport>(job: Job<Report>, flags: 
   print(planLines, flags.json ? process.stderr : process.stdout)
 
   if (flags.dryRun || plan.planned === 0) {
-    if (flags.json) print([toJson(toPlainData(plan))])
-    else if (plan.planned > 0) print(['Dry run: nothing was written.', job.afterDryRun])
+    if (flags.json) printJson(plan)
+    else if (plan.planned > 0) print(['Dry run: nothing was written.', ...job.afterDryRun(plan)])
     else print([...(flags.dryRun ? ['Dry run: nothing was written.'] : []), ...nextSteps(job, plan, flags)])
     return flags.dryRun ? 0 : exitCodeOf(plan)
   }
-  if (!flags.yes && !(await confirm())) {
+  if (!flags.yes && (await job.review?.(plan))) return runJob(job, flags)
+  if (!flags.yes && !(await confirm('Go on?'))) {
     print(['Nothing was written.'], process.stderr)
     return 1
   }
   const report = await interruptibly((signal) => runWithProgress(job, shard, signal))
   if (!report) return INTERRUPTED
-  print(
-    flags.json
-      ? [toJson(toPlainData(report))]
-      : [...describeOutcome(report), ...nextSteps(job, report, flags)],
-  )
+  if (flags.json) printJson(report)
+  else print([...describeOutcome(report), ...nextSteps(job, report, flags)])
   return exitCodeOf(report)
 }
 
@@ -92,9 +112,10 @@ async function runWithProgress<Report extends JobReport>(
   }
 }
 
-function describeEmptyPlan({ skipped, outOfScope }: JobReport): string {
+function describeEmptyPlan({ skipped, outOfScope, mayHideRows }: JobReport): string {
   if (skipped.length > 0)
     return `${formatRows(totalOf(skipped))} must be skipped, and no other row needs this.`
+  if (mayHideRows) return 'No visible row needs this.'
   return outOfScope > 0 ? `No row inside the migrator's "where" needs this.` : 'Nothing to do.'
 }
 
@@ -109,22 +130,34 @@ function describeOutcome({ written, changedMeanwhile, skipped, failed }: JobRepo
 
 function nextSteps<Report extends JobReport>(job: Job<Report>, report: Report, flags: JobFlags): string[] {
   if (report.aborted) return ['Stopped. Run the same command to go on.']
-  if (report.failed.length > 0)
-    return ['Next: mend what made those writes fail, and run the same command again.']
+  const thenAgain = (action: string): string[] => [
+    `Next: ${action}. Then run:`,
+    ...commandOn(flags, ...job.words, ...shardWords(flags)),
+  ]
+  if (report.mayHideRows) return thenAgain(SEE_ALL_ROWS)
+  if (report.failed.length > 0) return thenAgain('fix what made those writes fail')
   if (report.skipped.some(({ code }) => code === 'ERR_RIFFLE_UNKNOWN_PEPPER')) {
+    return thenAgain(`add the missing key to ${placeOfPeppers(flags)}, after the current key`)
+  }
+  if (flags.shard !== undefined) {
     return [
-      `Next: add the missing key to ${placeOfPeppers(flags)}, after the current one, and run the same command again.`,
+      'Next: when every shard has ended, run the job once more on the whole table:',
+      ...commandOn(flags, ...job.words),
     ]
   }
-  if (flags.shard !== undefined)
-    return ['Next: when every shard has ended, run it once more without --shard.']
   return job.nextSteps(report)
 }
 
 /** 1 where another run could do more. */
-function exitCodeOf({ aborted, failed, skipped }: JobReport): number {
+function exitCodeOf({ aborted, failed, skipped, mayHideRows }: JobReport): number {
   if (aborted) return INTERRUPTED
-  return failed.length > 0 || skipped.some(({ code }) => NEEDS_ANOTHER_RUN.includes(code)) ? 1 : 0
+  return mayHideRows || failed.length > 0 || skipped.some(({ code }) => NEEDS_ANOTHER_RUN.includes(code))
+    ? 1
+    : 0
+}
+
+export function shardWords({ shard }: JobFlags): string[] {
+  return shard === undefined ? [] : ['--shard', shard]
 }
 
 function parseShard(text: string | undefined): Shard | undefined {
@@ -134,16 +167,4 @@ function parseShard(text: string | undefined): Shard | undefined {
     throw invalidArgument('--shard takes i/n, with i from 1 to n, such as 2/3.')
   }
   return { index: Number(index), count: Number(count) }
-}
-
-async function confirm(): Promise<boolean> {
-  if (!process.stdin.readableEnded) {
-    process.stderr.write('Go on? [y/N] ')
-    const answers = createInterface({ input: process.stdin, terminal: false })
-    const { value } = await answers[Symbol.asyncIterator]().next()
-    answers.close()
-    if (value !== undefined) return /^y(es)?$/i.test(value.trim())
-    process.stderr.write('\n')
-  }
-  throw invalidArgument('There is nobody to ask, so nothing was written. Pass --yes to go on without asking.')
 }

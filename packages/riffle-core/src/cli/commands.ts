@@ -6,6 +6,7 @@ import {
   readAnyPassword,
   readPasswords,
   toBase64,
+  wrapWords,
 } from 'riffle-shared'
 import { DEFAULT_COST, formatCost, MAX_DEPTH, MAX_GARLIC, MIN_GARLIC } from '../cost.js'
 import { drawGraph, MAX_DRAWN_GARLIC } from '../graph/draw-graph.js'
@@ -13,7 +14,7 @@ import { genGraph } from '../graph/gen-graph.js'
 import { riffleShuffle } from '../graph/riffle-shuffle.js'
 import { calibrate } from '../hasher/calibrate.js'
 import { createHasher } from '../hasher/create-hasher.js'
-import { hasherOptionsFromEnvironment, loadKernel } from './environment.js'
+import { hasherOptionsFromEnvironment, loadKernel, pepperIdsFromEnvironment } from './environment.js'
 import { explainVerifyError, parseRecordArgument } from './record-errors.js'
 
 type Flags = Record<string, string | undefined>
@@ -53,7 +54,7 @@ const verifyCommand: Command = {
     // Before the prompt, so that a bad record is refused before anyone types a password.
     const parsed = parseRecordArgument(record)
     const { password, warning } = await readAnyPassword('Password: ')
-    if (warning) console.error(`riffle-core: warning: ${warning}`)
+    if (warning) console.error(wrapWords(`riffle-core: warning: ${warning}`, process.stderr))
     const match = await hasher.verify(record, password).catch((error: unknown) => {
       throw explainVerifyError(error, parsed)
     })
@@ -76,7 +77,8 @@ const calibrateCommand: Command = {
     ]
     if (result.belowDefault)
       lines.push(
-        `This is below the default, ${formatCost(DEFAULT_COST)}. Raise --target-ms or --max-memory-mib if you can.`,
+        `This is below the default, ${formatCost(DEFAULT_COST)}.`,
+        `Raise --target-ms or --max-memory-mib if you can.`,
       )
     return { text: lines.join('\n'), json: result }
   },
@@ -101,9 +103,25 @@ const graphCommand: Command = {
   },
 }
 
+const peppersCommand: Command = {
+  flags: [],
+  async run() {
+    const ids = pepperIdsFromEnvironment()
+    if (ids.length === 0) {
+      throw invalidArgument('RIFFLE_PEPPERS is not set. Set it to your keys, with commas between them.')
+    }
+    const lines = ids.map(
+      (id, index) =>
+        `Entry ${index + 1}: ${id ?? 'no pepper'}${index === 0 ? ' (new records use this)' : ''}`,
+    )
+    return { text: lines.join('\n'), json: { pepperIds: ids } }
+  },
+}
+
 export const COMMANDS = new Map([
   ['hash', hashCommand],
   ['verify', verifyCommand],
   ['calibrate', calibrateCommand],
   ['graph', graphCommand],
+  ['peppers', peppersCommand],
 ])

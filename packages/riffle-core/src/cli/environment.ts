@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { invalidArgument, RiffleError } from 'riffle-shared'
 import type { HasherOptions } from '../hasher/types.js'
 import type { Kernel } from '../kernel/engine.js'
+import { Keyring } from '../record/keyring.js'
 import { parsePeppers } from './peppers.js'
 
 /** What both commands take from outside: peppers from RIFFLE_PEPPERS, and the kernel named by --kernel. */
@@ -14,6 +15,11 @@ export function hasherOptionsFromEnvironment(
     kernel: loadKernel(kernelName, commandUrl),
     peppers: parsePeppers(process.env.RIFFLE_PEPPERS ?? ''),
   }
+}
+
+/** The id under which records name each entry of RIFFLE_PEPPERS. An id is no secret: every record shows it. */
+export function pepperIdsFromEnvironment(): (string | null)[] {
+  return parsePeppers(process.env.RIFFLE_PEPPERS ?? '').map((key) => new Keyring([key]).currentId ?? null)
 }
 
 export function loadKernel(name: string | undefined, commandUrl: string): HasherOptions['kernel'] {

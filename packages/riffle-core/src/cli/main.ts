@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module'
 import { parseArgs } from 'node:util'
-import { describeError, escapeForTerminal, invalidArgument, toJson } from 'riffle-shared'
+import { describeError, escapeForTerminal, invalidArgument, toJson, wrapWords } from 'riffle-shared'
 import { COMMANDS, type Command } from './commands.js'
 
 const HELP = `Usage: riffle-core <command> [options]
@@ -10,13 +10,14 @@ const HELP = `Usage: riffle-core <command> [options]
                    Put the record in single quotes, since it holds "$".
   calibrate        Find the highest cost that fits this machine.
   graph            Draw a salt's graph as SVG.
+  peppers          Print the id under which records name each key.
 
 Options
-  --garlic <g>          hash, verify: the memory cost, 4 to 20 (13). One more doubles it
-                        graph: 1 to 6 (3)
+  --garlic <g>          hash, verify: the memory cost, 4 to 20 (13).
+                        One more doubles it. graph: 1 to 6 (3)
   --depth <l>           hash, verify: the time cost, 1 to 64 (1)
-  --kernel <name>       hash, verify, calibrate: the code that hashes, wasm or riffle-native
-                        (riffle-native where it is installed and works)
+  --kernel <name>       hash, verify, calibrate: the code that hashes, wasm or
+                        riffle-native (riffle-native where it works)
   --target-ms <ms>      calibrate: the longest that a hash may take (250)
   --max-memory-mib <n>  calibrate: the most that a thread may allocate (64)
   --salt <base64>       graph: 8 to 48 bytes, as in a record (random)
@@ -24,9 +25,10 @@ Options
   -V, --version         Print the version.
   -h, --help            Print this.
 
-The password comes from a hidden prompt or from standard input, never from an argument.
-Peppers (secret keys) come from RIFFLE_PEPPERS: hex, Base64 or base64url, comma-separated, the
-current one first. A first "null" writes no pepper. A .env file is read only if you tell Node to:
+The password comes from a hidden prompt or from standard input, never from an
+argument. Peppers (secret keys) come from RIFFLE_PEPPERS: hex, Base64 or
+base64url, comma-separated, the current one first. A first "null" writes no
+pepper. A .env file is read only if you tell Node to:
   node --env-file=.env node_modules/.bin/riffle-core hash`
 
 export async function main(args: string[]): Promise<number> {
@@ -55,7 +57,9 @@ export async function main(args: string[]): Promise<number> {
   } catch (cause) {
     const error = describeError(cause)
     if (wantsJson) console.log(toJson({ error }))
-    console.error(escapeForTerminal(`riffle-core: ${error.message} (${error.code})`))
+    console.error(
+      wrapWords(escapeForTerminal(`riffle-core: ${error.message} (${error.code})`), process.stderr),
+    )
     return 2
   }
 }

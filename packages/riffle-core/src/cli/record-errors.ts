@@ -1,5 +1,6 @@
 import { claimsToBeRiffle, hasCode, malformedRecord, RiffleError } from 'riffle-shared'
 import { parseRecord, type RiffleRecord } from '../record/record.js'
+import { pepperIdsFromEnvironment } from './environment.js'
 
 /** What a shell leaves of `$riffle$g=13,l=1$…` outside single quotes, where each `$name` is a variable. */
 const EXPANDED_BY_A_SHELL = /^(-wrap)?=\d+,l=/
@@ -12,7 +13,7 @@ export function parseRecordArgument(text: string): RiffleRecord {
   if (!claimsToBeRiffle(text)) {
     throw malformedRecord(
       'The record does not start with $riffle$. Pass it whole, in single quotes. ' +
-        'For another scheme, such as bcrypt, use riffle-migrate identify.',
+        'For another scheme, such as bcrypt, use "npx --no riffle-migrate identify".',
     )
   }
   let record: RiffleRecord
@@ -37,8 +38,10 @@ export function explainVerifyError(error: unknown, { garlic, depth, pepperId }: 
     )
   }
   if (!hasCode(error, 'ERR_RIFFLE_UNKNOWN_PEPPER')) return error
-  const step = process.env.RIFFLE_PEPPERS?.trim()
-    ? 'no key in RIFFLE_PEPPERS has that id. Add the key, after a comma.'
-    : 'RIFFLE_PEPPERS is not set. Set it to the key. For a key in a .env file, see --help.'
+  const ids = pepperIdsFromEnvironment().map((id) => id ?? 'null')
+  const step =
+    ids.length > 0
+      ? `no key in RIFFLE_PEPPERS has that id. Add the key, after a comma. The ids of its entries are: ${ids.join(', ')}.`
+      : 'RIFFLE_PEPPERS is not set. Set it to the key. For a key in a .env file, see --help.'
   return new RiffleError(error.code, `The record needs the pepper with id ${pepperId}, and ${step}`)
 }

@@ -1,0 +1,85 @@
+// The one thing to do after an audit. Each step removes its own cause, so following the steps leads to the end.
+import type { RiffleErrorCode } from 'riffle-core'
+import type { AuditReport } from '../jobs/audit.js'
+import type { RowProblem } from '../jobs/row-problems.js'
+import { commandOn, placeOfPeppers, type SourceFlags } from './command-line.js'
+import { formatSomeIds } from './format.js'
+import { hasAppKeys } from './pepper-ids.js'
+
+export const SEE_ALL_ROWS = 'connect as a database user that has BYPASSRLS, so that no row is hidden'
+const RESET = 'empty the hash column of those rows and send their owners a password reset'
+
+export function stepAfterAudit(report: AuditReport, flags: SourceFlags, isVerifyOnly: boolean): string[] {
+  const thenAudit = (action: string): string[] => [`Next: ${action}. Then run:`, ...commandOn(flags, 'audit')]
+  const unreadable = (code: RiffleErrorCode): RowProblem | undefined =>
+    report.unreadable.find((problem) => problem.code === code)
+
+  if (report.mayHideRows) return thenAudit(SEE_ALL_ROWS)
+  if (!report.hasUniqueIds) return thenAudit(`name the table's primary key as the id column`)
+  if (report.column.fix) return thenAudit('widen the hash column, as shown above')
+  if (report.missingPeppers.length > 0 && hasAppKeys(flags)) {
+    return thenAudit(
+      `add the missing key to ${placeOfPeppers(flags)}. "npx --no riffle-core peppers" shows the id of each key in RIFFLE_PEPPERS. If the key is lost, ${RESET}`,
+    )
+  }
+  const unknown = unreadable('ERR_RIFFLE_UNKNOWN_SCHEME')
+  if (unknown) {
+    return [
+      ...identifyStep(flags, 'find the scheme of the unreadable rows', unknown),
+      `  If you cannot, ${RESET}. They cannot log in as they are.`,
+    ]
+  }
+  const [assumed] = report.assumed
+  const canWrap = report.wrapSeconds !== null
+  if (assumed) {
+    const skip = [
+      '  If you know no such password, you can go on without this proof:',
+      ...commandOn(flags, 'wrap', '--dry-run'),
+    ]
+    return [
+      ...identifyStep(flags, `confirm that the assumed rows are ${assumed.scheme}`, assumed),
+      ...(canWrap ? skip : []),
+    ]
+  }
+  if (unreadable('ERR_RIFFLE_COST_LIMIT')) {
+    return thenAudit(`raise the limit that the unreadable rows exceed, in a --config module, or ${RESET}`)
+  }
+  const damaged = report.unreadable.find(({ code }) => code !== 'ERR_RIFFLE_UNKNOWN_PEPPER')
+  if (damaged) {
+    return [
+      ...thenAudit(`restore the cut or damaged rows (${formatSomeIds(damaged)}) from a backup, or ${RESET}`),
+      '  If those records are whole, they may be of another scheme. To find it, run:',
+      ...commandOn(flags, 'identify', '--login', 'LOGIN'),
+    ]
+  }
+  if (report.counts.legacy === 0) {
+    const scope = report.outOfScope > 0 ? ` inside the migrator's "where"` : ''
+    const unchecked =
+      report.missingPeppers.length > 0 ? ' The rows with a missing pepper were not checked.' : ''
+    return [`Done: no legacy record is left${scope}.${unchecked}`]
+  }
+  if (!canWrap) {
+    return [
+      'Done, as far as a command can go. Only a hasher from createHasher can wrap, so each legacy record is replaced when its owner logs in. Send a password reset to the owners who never return.',
+    ]
+  }
+  const switchOff = isVerifyOnly ? 'back up the table, turn verifyOnly off and ' : ''
+  return [
+    `Next: when every program that checks these passwords uses Riffle, ${switchOff}see the plan for wrapping:`,
+    ...commandOn(flags, 'wrap', '--dry-run'),
+  ]
+}
+
+/** Without a module there is nowhere to put identify's answer, so init comes first. It asks the same questions. */
+function identifyStep(flags: SourceFlags, goal: string, rows: { count: number; ids: unknown[] }): string[] {
+  const hasModule = flags.config !== undefined
+  return [
+    `Next: ${goal}${hasModule ? '' : ', and write a module that lists the scheme'}:`,
+    ...commandOn(flags, ...(hasModule ? ['identify', '--login'] : ['init', '--probe']), 'LOGIN'),
+    describeLogin('LOGIN', rows),
+  ]
+}
+
+export function describeLogin(placeholder: string, rows: { count: number; ids: unknown[] }): string {
+  return `  Replace ${placeholder} with the login of an account whose password you know, among ${formatSomeIds(rows)}.`
+}
