@@ -6,7 +6,13 @@ import passport from 'passport'
 import { createMigrator } from 'riffle-migrate'
 import { expect, test } from 'vitest'
 import { command } from '../../packages/migrate/test/support/command.js'
-import { bcryptRows, COLUMNS, usersTable } from '../../packages/migrate/test/support/users-table.js'
+import {
+  BCRYPT,
+  bcryptRows,
+  COLUMNS,
+  rowsOf,
+  usersTable,
+} from '../../packages/migrate/test/support/users-table.js'
 import { ANN, appTable } from '../support/app-table.js'
 import { onEachDatabase, run } from '../support/databases.js'
 import { cheapHasher, KEY_A } from '../support/helpers.js'
@@ -40,7 +46,7 @@ test('the way out ends in Argon2id', async () => {
     .execute()
   const { users } = await importSnippet('docs/tables.md', 'Moving to Argon2id', { db })
   expect(await users.authenticate(ANN.email, ANN.password)).toMatchObject({ ok: true, upgraded: true })
-  expect(await recordOf(1)).toMatch(/^\$argon2id\$/)
+  expect(await recordOf(1)).toMatch(/^\$argon2id\$v=19\$m=65536,t=3,/)
 })
 
 test('the scheme that the manual writes verifies, wraps and upgrades', async () => {
@@ -74,26 +80,13 @@ test('the first API example runs', async () => {
   })
 })
 
-const DRIVERS = { sqlite: 'better-sqlite3', postgres: 'pg', mysql: 'mysql2' }
-
-/** The migration guide's db.js and users.js, in a folder of their own. */
-function guideApp(kind, editConfig = (code) => code) {
-  const cwd = snippetFolder()
-  const database = snippetsOf('docs/migrating.md').find(({ code }) =>
-    code.includes(`install ${DRIVERS[kind]}`),
-  )
-  writeFileSync(join(cwd, 'package.json'), '{ "type": "module" }')
-  writeFileSync(join(cwd, 'db.js'), database.code)
-  writeFileSync(join(cwd, 'users.js'), editConfig(snippet('docs/migrating.md', 'Describe the table', 'js')))
-  return cwd
-}
-
 onEachDatabase(
   (kind) => {
-    test(`the migration guide's db.js connects, with its URL in .env`, async () => {
-      const cwd = guideApp(kind, (code) => code.replace('createHasher()', 'createHasher({ garlic: 4 })'))
+    test(`the migration guide's module connects, with its URL in .env`, async () => {
+      const cwd = snippetFolder()
       writeFileSync(join(cwd, '.env'), `DATABASE_URL=${(await usersTable(kind, bcryptRows(2))).url}`)
-      const { stdout } = await command(['audit', '--json', '--config', 'users.js', '--env-file', '.env'], {
+      await command(['init', '--env-file', '.env'], { cwd })
+      const { stdout } = await command(['audit', '--json', '--config', 'users.mjs', '--env-file', '.env'], {
         cwd,
       })
       expect(JSON.parse(stdout).counts.legacy).toBe(2)
@@ -102,9 +95,9 @@ onEachDatabase(
   ['postgres', 'mysql'],
 )
 
-/** Runs a page's command lines in one shell, beside the guide's users.js. Each gets Ann's password and a yes. */
-async function followCommands(page, editConfig) {
-  const cwd = guideApp('sqlite', editConfig)
+/** Runs a page's command lines in one shell, beside app.sqlite. Each gets Ann's password and a yes. */
+async function followCommands(page) {
+  const cwd = snippetFolder()
   const table = await newTable(cwd)
   const script = snippetsOf(page)
     .filter(({ language }) => language === 'sh')
@@ -112,10 +105,17 @@ async function followCommands(page, editConfig) {
     .map((line) => `{ ${line} ${/ (wrap|rotate-pepper) /.test(line) ? '--yes' : ''}; } <<< '${ANN.password}'`)
   const env = { PATH: [join(ROOT, 'node_modules/.bin'), process.env.PATH].join(delimiter) }
   const follow = async () => {
-    const { code, stderr } = await start('bash', ['-ec', script.join('\n')], { cwd, env, input: '' }).finished
+    const { code, stdout, stderr } = await start('bash', ['-ec', script.join('\n')], { cwd, env, input: '' })
+      .finished
     expect(code, stderr).toBe(0)
+    return stdout
   }
-  return { ...table, cwd, follow }
+  /** For a page that starts where the migration guide's init has ended. */
+  const init = async (edit = (code) => code) => {
+    await command(['init', '--url', 'app.sqlite', '--probe', ANN.email], { cwd, input: ANN.password })
+    writeFileSync(join(cwd, 'users.mjs'), edit(readFileSync(join(cwd, 'users.mjs'), 'utf8')))
+  }
+  return { ...table, cwd, follow, init }
 }
 
 test(`the migration guide's commands wrap the table, once its cut record is dealt with`, async () => {
@@ -129,7 +129,8 @@ test(`the migration guide's commands wrap the table, once its cut record is deal
 test(`the pepper guide's commands add a pepper`, async () => {
   const withPepper = (code) =>
     code.replace('createHasher()', `createHasher({ peppers: [Uint8Array.of(${KEY_A})] })`)
-  const { follow, db, recordOf } = await followCommands('docs/peppers.md', withPepper)
+  const { follow, init, db, recordOf } = await followCommands('docs/peppers.md')
+  await init(withPepper)
   await db
     .updateTable('users')
     .set({ password_hash: await cheapHasher().hash(ANN.password) })
@@ -140,7 +141,17 @@ test(`the pepper guide's commands add a pepper`, async () => {
 })
 
 test(`the command page's examples run`, async () => {
-  const { follow, cwd } = await followCommands('docs/commands.md')
-  await follow()
+  const { follow, init, cwd } = await followCommands('docs/commands.md')
+  await init()
+  const printed = await follow()
+  const sampleLines = snippet('docs/commands.md', 'riffle-migrate', 'text').trimEnd().split('\n')
+  expect(printed).toContain(sampleLines.slice(-2).join('\n'))
   expect(readFileSync(join(cwd, 'graph.svg'), 'utf8')).toMatch(/^<svg/)
+})
+
+test(`the command page's statement empties a CSV file's NULLs, and nothing else`, async () => {
+  const { db, users } = await usersTable('sqlite', rowsOf('NULL', '\\N', BCRYPT))
+  expect((await users.audit()).counts).toMatchObject({ unreadable: 2, legacy: 1 })
+  await run(db, snippet('docs/commands.md', 'Exports from providers', 'sql'))
+  expect((await users.audit()).counts).toMatchObject({ noPassword: 2, legacy: 1 })
 })
