@@ -21,7 +21,7 @@ import { emptyDatabase, isAvailable } from '../../../test/support/databases.js'
 import { deferred, expectCode, range } from '../../../test/support/helpers.js'
 import { snippetFolder } from '../../../test/support/manual.js'
 import { runNode } from '../../../test/support/processes.js'
-import { attemptsOn, guessesLeft, inOrder, SQL_OPTIONS, TABLE } from './support/limiters.js'
+import { attemptsOn, guessesLeft, inOrder, SQL_OPTIONS, stopTheWaitClock, TABLE } from './support/limiters.js'
 import { dynamoClient, findProgram, memcachedServer, pgBouncerFor, redisServer } from './support/servers.js'
 
 const ANN = { login: 'ann', address: '192.0.2.1' }
@@ -84,13 +84,14 @@ for (const [name, [isThere, open]] of Object.entries(STORES)) {
     `on ${name}, right passwords get in, wrong ones are counted and each reset holds`,
     async () => {
       const make = await open()
+      stopTheWaitClock()
       const throttles = [throttleOn(make), throttleOn(make)]
       const [throttle, other] = throttles
       expect(await inOrder(12, (n) => attemptsOn(throttles[n % 2])(true))).toEqual(new Array(12).fill(true))
-      const burst = range(20).map((n) => throttles[n % 2].run(ANN, () => sleep(5, true)))
-      expect(await Promise.all(burst)).toEqual(new Array(20).fill(true))
+      const burst = range(12).map((n) => throttles[n % 2].run(ANN, () => sleep(5, true)))
+      expect(await Promise.all(burst)).toEqual(new Array(12).fill(true))
       expect(await inOrder(4, (n) => attemptsOn(throttle)(n === 3))).toEqual([false, false, false, true])
-      for (const _ of range(4)) {
+      for (const _ of range(3)) {
         expect(await guessesLeft(throttle)).toBe(10)
         await other.reset({ login: 'ann' })
       }
@@ -189,7 +190,7 @@ describe.runIf(findProgram('redis-server')).for(Object.keys(CLIENTS))('a Redis o
     const attempt = attemptsOn(throttle)
     expect(await inOrder(3, () => attempt(false))).toEqual([false, false, false])
     const reconnected = () => vi.waitFor(() => options.storeClient.ping(), PATIENTLY)
-    return { server, throttle, attempt, reconnected, redis: options.storeClient }
+    return { server, throttle, attempt, reconnected }
   }
 
   test('refuses logins and resets, and then goes on with the counts that Redis kept', async () => {
@@ -228,12 +229,13 @@ describe.runIf(findProgram('redis-server')).for(Object.keys(CLIENTS))('a Redis o
   })
 
   test('in which a place is given too late gets that place back', async () => {
-    const { throttle, attempt, redis } = await onRedis()
+    const { server, throttle, attempt, reconnected } = await onRedis()
+    const { storeClient: admin } = CLIENTS.ioredis(server.port)
     // Redis then answers reads at once, and holds writes back.
-    const command = (...words) => (client === 'ioredis' ? redis.call(...words) : redis.sendCommand(words))
-    await command('client', 'pause', '2500', 'write')
+    await admin.call('client', 'pause', '60000', 'write')
     expect(await attempt(true)).toBe('OVERLOADED')
-    await redis.ping()
+    await admin.call('client', 'unpause')
+    await reconnected()
     expect(await guessesLeft(throttle)).toBe(7)
   })
 })

@@ -2,7 +2,7 @@
 import { hasMethods } from 'riffle-shared'
 import type { Limiter, LimiterResult } from './types.js'
 
-export type Lifetime = { customDuration: number } | undefined
+type Lifetime = { customDuration: number } | undefined
 
 /** What the limiters of rate-limiter-flexible have. A limiter that the app wrote may have only `Limiter`'s part. */
 export interface FullLimiter extends Limiter {

@@ -1,3 +1,6 @@
+// Imported, because Jest's jsdom environment has no global setImmediate.
+import { clearImmediate, setImmediate } from 'node:timers'
+
 /** With the grace periods of an attempt that has to change stores, this keeps a login under 3 seconds. */
 const BUDGET_MS = 1500
 /** Every call gets this much time on top of what is left, so that a dead store cannot make a healthy one fail. */
@@ -15,7 +18,7 @@ export class TimeBudget {
     return Math.max(0, this.#endsAt - performance.now())
   }
 
-  /** Stops the clock for a wait that is not the store's fault. Each call of the result sets the clock back to now. */
+  /** Stops the clock for a wait that is not the store's fault. The returned function restores the time that was left. */
   pause(): () => void {
     const { msLeft } = this
     return () => {

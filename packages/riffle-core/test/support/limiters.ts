@@ -85,7 +85,7 @@ export function onEachLimiterStore(body) {
   for (const kind of Object.keys(STORES)) describe.runIf(isThere[kind])(kind, () => body(kind))
 }
 
-/** Keeps a slow machine from reaching the bound on waiting. */
+/** Keeps a slow machine from reaching the limits on waiting for a place and for the store. */
 export function stopTheWaitClock() {
   const now = vi.spyOn(performance, 'now').mockReturnValue(performance.now())
   onTestFinished(() => now.mockRestore())
