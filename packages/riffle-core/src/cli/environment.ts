@@ -1,6 +1,5 @@
-import { createRequire } from 'node:module'
 import { join } from 'node:path'
-import { invalidArgument, RiffleError } from 'riffle-shared'
+import { invalidArgument, RiffleError, requireFrom } from 'riffle-shared'
 import type { HasherOptions } from '../hasher/types.js'
 import type { Kernel } from '../kernel/engine.js'
 import { Keyring } from '../record/keyring.js'
@@ -27,7 +26,7 @@ export function loadKernel(name: string | undefined, commandUrl: string): Hasher
   if (name !== 'riffle-native') throw invalidArgument('--kernel takes wasm or riffle-native.')
   for (const from of [join(process.cwd(), 'index.js'), commandUrl]) {
     try {
-      return (createRequire(from)(name) as { nativeKernel: Kernel }).nativeKernel
+      return (requireFrom(from)(name) as { nativeKernel: Kernel }).nativeKernel
     } catch (error) {
       if ((error as { code?: string }).code !== 'MODULE_NOT_FOUND') throw error
     }
