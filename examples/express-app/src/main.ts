@@ -26,7 +26,7 @@ async function main(): Promise<void> {
   const config = readConfig(readEnvironment())
   const database = openDatabase(config.databaseUrl)
   const { db } = database
-  await migrateSchema(database)
+  await migrateSchema(db, database.isMysql)
   const demo = process.argv.includes('--demo') ? await loadDemo(config) : undefined
   const demoLines = (await demo?.prepare(db)) ?? []
   if (!demo && (await holdsDemoAccounts(db))) {
@@ -55,7 +55,7 @@ async function main(): Promise<void> {
   const services = { config, database, db, hasher, users, links, strategy }
   server.on('request', createApp(services, sessionSecret, demo?.routes(services)))
   setInterval(() => {
-    deleteExpiredRows(database).catch((err) => log.warn({ err }, 'expired rows were not deleted'))
+    deleteExpiredRows(db).catch((err) => log.warn({ err }, 'expired rows were not deleted'))
   }, PRUNE_EVERY_MS).unref()
 
   const stopSignal = new Promise((resolve) => process.on('SIGINT', resolve).on('SIGTERM', resolve))

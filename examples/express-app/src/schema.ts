@@ -1,5 +1,4 @@
-import { type Generated, type Migration, Migrator, type RawBuilder, sql } from 'kysely'
-import type { Database } from './database.js'
+import { type Generated, type Kysely, type Migration, Migrator, type RawBuilder, sql } from 'kysely'
 
 export interface Schema {
   users: {
@@ -66,7 +65,7 @@ const migrationsFor = (isMysql: boolean): Record<string, Migration> => ({
   },
 })
 
-export async function migrateSchema({ db, isMysql }: Database): Promise<void> {
+export async function migrateSchema(db: Kysely<Schema>, isMysql: boolean): Promise<void> {
   const { error } = await new Migrator({
     db,
     provider: { getMigrations: async () => migrationsFor(isMysql) },
@@ -74,7 +73,7 @@ export async function migrateSchema({ db, isMysql }: Database): Promise<void> {
   if (error) throw error
 }
 
-export async function deleteExpiredRows({ db }: Database): Promise<void> {
+export async function deleteExpiredRows(db: Kysely<Schema>): Promise<void> {
   for (const table of ['sessions', 'links'] as const) {
     await db.deleteFrom(table).where('expires_at', '<', Date.now()).execute()
   }
