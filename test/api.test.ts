@@ -64,7 +64,7 @@ test('the flags of the commands', async () => {
   const migrate = (name) => ['packages/migrate/bin/riffle-migrate.js', name]
   const commands = [
     ['packages/riffle-core/bin/riffle-core.js'],
-    ...['audit', 'wrap', 'rotate-pepper', 'identify'].map(migrate),
+    ...['audit', 'wrap', 'rotate-pepper', 'identify', 'init'].map(migrate),
   ]
   const helps = await Promise.all(commands.map((command) => runNode([...command, '--help'])))
   await expect(helps.map(({ stdout }) => stdout).join('\n')).toMatchFileSnapshot('api/commands.txt')

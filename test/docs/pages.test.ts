@@ -1,4 +1,4 @@
-import { existsSync, writeFileSync } from 'node:fs'
+import { existsSync, readdirSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { defaultSchemes } from 'riffle-migrate'
 import { expect, test } from 'vitest'
@@ -83,9 +83,22 @@ test('every link leads to a file, and to a heading of it', () => {
 
 test('the manual names every error code and scheme', () => {
   const [errorNames] = /(?<=type ErrorName = ).*/.exec(readPage('test/api/riffle-core.txt'))
-  const documented = readPage('docs/api.md').match(/(?<=^\| `ERR_RIFFLE_)\w+/gm)
+  const documented = readPage('docs/troubleshooting.md').match(/(?<=^\| `ERR_RIFFLE_)\w+/gm)
   expect(documented).toEqual(errorNames.match(/\w+/g))
   for (const page of ['docs/legacy-formats.md', 'docs/stored-formats.md']) {
     expect(defaultSchemes().filter(({ id }) => !readPage(page).includes(`\`${id}\``))).toEqual([])
   }
+})
+
+test('the manual explains every warning code', () => {
+  const sources = readdirSync(join(ROOT, 'packages')).flatMap((name) =>
+    readdirSync(join(ROOT, 'packages', name, 'src'), { recursive: true })
+      .filter((file) => file.endsWith('.ts'))
+      .map((file) => readPage(`packages/${name}/src/${file}`)),
+  )
+  const variables = ['RIFFLE_DATABASE_URL', 'RIFFLE_PEPPERS', 'RIFFLE_VERIFY_ONLY']
+  const codes = sources.flatMap((source) => source.match(/(?<=')RIFFLE_\w+(?=')/g) ?? [])
+  expect(codes.length).toBeGreaterThan(15)
+  const page = readPage('docs/troubleshooting.md')
+  expect(codes.filter((code) => !variables.includes(code) && !page.includes(`\`${code}\``))).toEqual([])
 })

@@ -7,7 +7,7 @@ import { ROOT, scratchFolder } from './processes.js'
 const within = (folder) => readdirSync(join(ROOT, folder)).map((name) => `${folder}/${name}`)
 
 export const PAGES = [
-  ...['README.md', 'CONTRIBUTING.md', 'SECURITY.md'],
+  ...['README.md', 'CONTRIBUTING.md', 'SECURITY.md', 'CHANGELOG.md'],
   ...within('docs').filter((path) => path.endsWith('.md')),
   ...[...within('packages'), ...within('examples')].map((folder) => `${folder}/README.md`),
 ]

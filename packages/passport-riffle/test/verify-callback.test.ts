@@ -87,7 +87,7 @@ test.for([
   const passwords = createPasswords({ hasher: { ...real, hash: () => decoy.promise }, maxFailureFloorMs: 0 })
   const ahead = passwords.verify(null, 'x')
   const { logIn, errors } = await appOn((_name, password, done) =>
-    passwords.verify(null, password).catch((error) => onError(error, done)),
+    passwords.verify(null, password).then(Boolean, (error) => onError(error, done)),
   )
   for (const _ of range(11)) {
     const { status, headers } = await logIn()

@@ -49,7 +49,8 @@ export interface Choice {
  *    never sees a marker for "no password", a value whose prefix announces a format, or a value that a default
  *    scheme has found damaged.
  *
- * A value that is too costly for its scheme never goes on to a default scheme of another id, or to a fallback.
+ * A refusal can be final: the value is too costly for its scheme, or a built-in scheme with the user's settings
+ * found it damaged. The value then never goes on to a default scheme of another id, or to a fallback.
  * If no scheme reads the value, the result is the first refusal, or undefined if there was none.
  */
 export function createSchemeChooser(
@@ -68,11 +69,11 @@ export function createSchemeChooser(
       ({ traits }) => traits?.firstCharacters?.includes(stored.text.charAt(0)) ?? true,
     )
     let refusal: Unreadable | undefined
-    let tooCostlyFor: string | undefined
+    let claimedBy: string | undefined
     let isDamaged = false
     for (const { legacy, traits, isFallback } of byFirstCharacter[code]) {
-      if (traits?.isDefault && tooCostlyFor !== undefined && tooCostlyFor !== legacy.id) continue
-      if (isFallback && (tooCostlyFor !== undefined || isDamaged || isNoPlainPassword(stored.text))) continue
+      if (traits?.isDefault && claimedBy !== undefined && claimedBy !== legacy.id) continue
+      if (isFallback && (claimedBy !== undefined || isDamaged || isNoPlainPassword(stored.text))) continue
       try {
         const parsed = legacy.parse(stored, salt)
         if (!parsed) continue
@@ -80,7 +81,7 @@ export function createSchemeChooser(
         throw malformedRecord(`The ${legacy.id} record's digest is not at least ${MIN_DIGEST_BYTES} bytes.`)
       } catch (error) {
         refusal ??= unreadable(legacy.id, error)
-        if (hasCode(error, 'ERR_RIFFLE_COST_LIMIT')) tooCostlyFor ??= legacy.id
+        if (hasCode(error, 'ERR_RIFFLE_COST_LIMIT') || traits?.shape !== undefined) claimedBy ??= legacy.id
         isDamaged ||= traits?.isDefault === true
       }
     }
