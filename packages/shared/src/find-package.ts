@@ -25,9 +25,13 @@ export function requireFrom(file: string): NodeJS.Require {
 }
 
 function ownFiles(): (string | undefined)[] {
-  // A CommonJS bundle of this ES module has no import.meta.
-  const bundle = typeof __filename === 'string' ? __filename : undefined
-  return [import.meta.url, bundle, process.argv[1]]
+  try {
+    // A CommonJS bundle of this ES module has no import.meta.
+    return [import.meta.url, __filename, process.argv[1]]
+  } catch {
+    // An ES module has no __filename. A test with typeof would not do, because webpack always makes it true.
+    return [import.meta.url, process.argv[1]]
+  }
 }
 
 // The name goes to no require() or import: a bundler would fail on it, and Bun would fetch it from the registry.
