@@ -59,6 +59,12 @@ describe('a check that throws', () => {
     expect(await checksAllowed(() => driver(() => throwAfter(typed)), { password: 'wrong' })).toBe(10)
   })
 
+  test('in no context and on an altered password still counts', async () => {
+    const { checksAllowed, throwAfter } = setUp()
+    const driver = newDriver()
+    expect(await checksAllowed(() => driver(() => throwAfter('wrong')), { password: 'wrong ' })).toBe(10)
+  })
+
   test('in the context of another attempt with the same password still counts', async () => {
     const { attempt, checksAllowed, throwAfter } = setUp()
     const [made, release] = [deferred(), deferred()]
@@ -182,6 +188,7 @@ describe('a forgotten await', () => {
   test.for([
     ['if (verify())', (verdict) => Boolean(verdict)],
     ['if (verify().catch())', (verdict) => Boolean(verdict.catch(() => false))],
+    ['a call of an async method', (verdict) => Boolean((async () => await verdict)())],
     ['a slow route', (verdict) => sleep(20, { ok: Boolean(verdict) })],
   ])('in %s lets in only the right password, and counts the wrong ones', async ([, use]) => {
     catchWarnings()
@@ -199,12 +206,20 @@ describe('a forgotten await', () => {
     expect(await attempt(() => driver(() => Boolean(passwords.verify(OLD, 'x'))), { password: 'x' })).toBe(
       'NOT_AWAITED',
     )
+    expect(await attempt(() => driver(() => Boolean(passwords.verify(OLD, 'x'))), { password: 'x ' })).toBe(
+      'NOT_AWAITED',
+    )
     expect(await attempt(() => Boolean(passwords.verify(OLD, undefined).catch(() => {})))).toBe('NOT_AWAITED')
   })
 
   test('is not an app that awaits a false, sooner or later, and then admits the user in another way', async () => {
     const { attempt, passwords } = setUp()
     const checks = [
+      async () => {
+        const [first, second] = [passwords.verify(OLD, 'right'), passwords.verify(null, 'right')]
+        void sleep(50).then(() => second)
+        return (await first) || (await second)
+      },
       async () => (await passwords.verify(OLD, 'wrong')) || true,
       async () => (await passwords.verify(OLD, 'wrong').catch(() => false)) || true,
       async () =>

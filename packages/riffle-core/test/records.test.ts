@@ -80,6 +80,29 @@ describe('the scheme of a record', () => {
     expect(chosen('x', [{ ...own, parse }])).toContain('not at least 16 bytes')
   })
 
+  test.for([
+    ['at once', (password) => sha256(`pinch${password}`)],
+    ['later', async (password) => sha256(`pinch${password}`)],
+  ])(
+    'may be a scheme that reads any text, if its digest shows %s that no text opens with itself',
+    async ([, digest]) => {
+      const records = createRecords({ legacy: [standard, reading('shop', () => true, { digest })] })
+      await new Promise(setImmediate)
+      expect(records.read(`$shop$${'a'.repeat(40)}`).scheme).toBe('shop')
+    },
+  )
+
+  test.for([
+    async (password) => sha256(password),
+    () => Promise.reject(new Error('no')),
+    () => JSON.parse(''),
+  ])('is not a guessed fallback whose digest comes later, or fails (%#)', async (digest) => {
+    const records = createRecords({ legacy: [reading('plain', () => true, { digest })] })
+    const before = records.read('!').kind
+    await new Promise(setImmediate)
+    expect([before, records.read('!').kind]).toEqual(['none', 'none'])
+  })
+
   test('may be a lax scheme with a label of its own, which is no fallback', () => {
     const lax = reading('lax', (text) => text.startsWith('$'))
     expect(chosen(`$own$${'a'.repeat(40)}`, [standard, lax])).toBe('lax')
@@ -107,6 +130,7 @@ describe.for([
     `$never-heard-of$${'a'.repeat(20)}`,
     `{UNKNOWN}${'a'.repeat(20)}`,
     '{noop}secret',
+    ` "$2b$10$${'a'.repeat(53)}"`,
     'pbkdf2_sha256$600',
     `md5$$${'a'.repeat(32)}`,
     `*${'AB'.repeat(20)}`,
@@ -120,6 +144,7 @@ describe.for([
     'abcdefghijklA',
     '0123456789abcdef',
     '$money$',
+    'Crypto$ToTheMoon2021!',
     '$ecret',
     'pa$$w0rd',
     '{hello}world',
@@ -128,6 +153,15 @@ describe.for([
   ])('sees the password %j', async (password) => {
     const { users } = setUp({ ann: password }, { legacy: [plain] })
     expect(await users.authenticate('ann', password)).toMatchObject({ ok: true, upgraded: true })
+  })
+
+  test.for([false, 0])('does not see the %j of a disabled user', async (record) => {
+    expect(createRecords({ legacy: [plain] }).read(record).kind).toBe('none')
+  })
+
+  test('does not make a record that is too costly look like swapped arguments', async () => {
+    const passwords = createPasswords({ hasher: cheapHasher(), legacy: [plain], onEvent() {} })
+    expect(await passwords.verify(`$2b$31$${'a'.repeat(53)}`, 'right')).toBe(false)
   })
 
   test('sees a raw digest that starts like a label', () => {

@@ -1,7 +1,7 @@
 // Every write is confirmed, on stores that cut, ignore or lag.
 import { createAuthenticator, createPasswords } from 'riffle-core'
 import { describe, expect, test, vi } from 'vitest'
-import { cheapHasher, expectCode, expectNoSecrets } from '../../../test/support/helpers.js'
+import { catchWarnings, cheapHasher, expectCode, expectNoSecrets } from '../../../test/support/helpers.js'
 import { oldScheme as longScheme, sha256 } from './support/map-users.js'
 
 const OLD = `o:${sha256('right').toString('base64')}`
@@ -96,10 +96,64 @@ describe(`an app's own store`, () => {
     expect(await setUp({ show }).logIn()).toBe(true)
   })
 
-  test('that alters a record is reported', async () => {
-    const account = setUp({ keep: (record) => record.toUpperCase() })
+  test.for([
+    ['lower-cases a record', (record) => record.toLowerCase(), 'STORE_FAILED'],
+    ['quotes a record', (record) => `"${record}"`, 'STORE_FAILED'],
+    ['changes one character', (record) => `${record.slice(0, -5)} ${record.slice(-4)}`, 'STORE_FAILED'],
+    ['cuts a record and marks the cut', (record) => `${record.slice(0, 57)}...`, 'COLUMN_TOO_NARROW'],
+    ['keeps only a few characters', (record) => record.slice(0, 8), 'COLUMN_TOO_NARROW'],
+  ])('that %s gets the old record back', async ([, damage, code]) => {
+    const account = setUp({ keep: (record) => (record === OLD ? OLD : damage(record)) })
+    expect([await account.logIn(), account.record, account.failure().code]).toEqual([
+      false,
+      OLD,
+      `ERR_RIFFLE_${code}`,
+    ])
+  })
+
+  test('that hashes a record again is reported', async () => {
+    const account = setUp({ keep: (record) => sha256(record).toString('hex') })
     await account.logIn()
     expect(account.failure().message).toContain('something other than what was just written')
+  })
+
+  test.for(['!', null])(
+    'that has no condition does not undo a %j that came just after the write',
+    async (marker) => {
+      const swapRecord = vi.fn(async () => Boolean(Object.assign(account, { record: marker })))
+      const account = setUp({ swapRecord })
+      expect(await account.users.authenticate('ann', 'right')).toEqual({ ok: false, reason: 'no-password' })
+      expect([swapRecord.mock.calls.length, account.failure()]).toEqual([1, undefined])
+    },
+  )
+
+  test.for([
+    [255, true, WHOLE],
+    [60, false, /^o:/],
+  ])(
+    'that lags, counts only changed rows and keeps %d characters is asked with real swaps',
+    async ([width, upgraded, kept]) => {
+      const account = setUp({
+        show: () => OLD,
+        swapRecord: async (_id, previous, next) =>
+          account.record === previous &&
+          previous !== next &&
+          Boolean(Object.assign(account, { record: next.slice(0, width) })),
+      })
+      expect([await account.logIn(), account.record]).toEqual([upgraded, expect.stringMatching(kept)])
+    },
+  )
+
+  test('that lags and fails while it is asked is not believed', async () => {
+    const account = setUp({ show: () => OLD, keep: cutAt60 })
+    const real = account.store.swapRecord.getMockImplementation()
+    account.store.swapRecord.mockImplementation((id, previous, next) =>
+      previous.length === 60 ? Promise.reject(new Error('down')) : real(id, previous, next),
+    )
+    expect([await account.logIn(), account.failure().message]).toEqual([
+      false,
+      expect.stringContaining('could not be confirmed'),
+    ])
   })
 
   test('whose write lands and then throws is believed by its row', async () => {
@@ -114,11 +168,13 @@ describe(`an app's own store`, () => {
 })
 
 describe('save', () => {
-  test('with a condition, behind a replica that lags, upgrades with no complaint', async () => {
-    const { passwords, store, events } = setUp()
-    const save = (next, previous) => store.swapRecord(1, previous, next)
+  test('that changed a row, behind a replica that lags, is called once and is no failure', async () => {
+    const warnings = catchWarnings()
+    const { passwords, events } = setUp()
+    const save = vi.fn(() => 1)
     expect(await passwords.verify(OLD, 'right', { save, reload: () => OLD })).toBe(true)
-    expect(events.map(({ type }) => type)).toEqual(['verified', 'upgraded'])
+    expect([events.map(({ type }) => type), save.mock.calls.length]).toEqual([['verified'], 1])
+    expect(warnings()).toMatchObject([{ code: 'RIFFLE_UPGRADE_UNCONFIRMED' }])
   })
 
   test('that says nothing is called once, and is confirmed when the replica catches up', async () => {
@@ -163,6 +219,7 @@ describe(`an error of the app's store`, () => {
     Object.assign(new Error('Bad row'), { detail: `Failing row contains (7, ${hash})`, code: '23514' }),
     new Error('Bad row', { cause: new Error(hash) }),
     Object.assign(new Error('Bad row'), { parameters: [hash] }),
+    new AggregateError([new Error(hash)], 'Bad rows'),
     `Bad value "${hash}"`,
   ]
 
@@ -183,6 +240,18 @@ describe(`an error of the app's store`, () => {
       const { users } = setUp({ findByLogin: () => Promise.reject(new Error(text)) })
       expectNoSecrets(await expectCode(users.authenticate('ann', 'x'), 'STORE_FAILED'), 'hunter')
     }
+  })
+
+  test('keeps its class and its harmless fields', async () => {
+    class DriverError extends Error {}
+    const cause = Object.assign(new DriverError('Bad row'), { errno: 7, row: { password: 'hunter' } })
+    const { users } = setUp({ findByLogin: () => Promise.reject(cause) })
+    const error = await expectCode(users.authenticate('ann', 'x'), 'STORE_FAILED')
+    expect([error.cause instanceof DriverError, error.cause.errno, error.cause.row]).toEqual([
+      true,
+      7,
+      undefined,
+    ])
   })
 
   test('that quotes nothing stays as it is', async () => {

@@ -5,6 +5,9 @@ import type { Account, Store } from './store.js'
 import { storeFailure } from './store-failure.js'
 import type { RawValue } from './stored-value.js'
 
+/** A password change must not wait for a search of a large store. Beyond this, the writer asks with swaps. */
+const MAX_ROWS_SEARCHED = 10_000
+
 /** A store whose writes all go through a RecordWriter. */
 export interface ConfirmedStore<User = unknown, Id = unknown> {
   /** `latest` asks for the primary database, where the store has replicas. */
@@ -58,9 +61,11 @@ export function confirmedStore<User, Id>(
     }
     await Promise.all(changes.map(lookUp))
     if (!pages || !maySearch || held.size === changes.length) return held
+    let rows = 0
     for await (const page of pages()) {
       for (const change of changes) if (!held.has(change)) note(change, page)
-      if (held.size === changes.length) break
+      rows += page.length
+      if (held.size === changes.length || rows >= MAX_ROWS_SEARCHED) break
     }
     return held
   }

@@ -36,7 +36,7 @@ const KNOWN_PREFIX =
   /^(\$(riffle|(2[abxy]?|[15-7yPHS]|gy|apr1|wp|argon2(id|i|d)|scrypt|(bcrypt|pbkdf2)[\w-]*)\$)|\{(noop|crypt|sasl|s?md5|s?sha[\d-]*|bcrypt|(pbkdf2|scrypt|argon2)[\w@-]*)\}|(pbkdf2|bcrypt)_sha\d+\$|pbkdf2:sha\d+[:$]|(bcrypt|argon2)\$(\$2|argon2)|\{\s*")/i
 /** A password can start like these, as "$money$" does. So they announce a format only before a hash's worth of text. */
 const ANY_PREFIX =
-  /^((U?\$[\w,=-]+\$|\{[\w@.-]+\}|:[\w-]+:|(pbkdf2|scrypt|bcrypt|argon2|crypt|md5|sha\d|s2)[\w-]*[$:])\S{13,}|\*[0-9A-F]{40})$/i
+  /^((U?\$[\w,=-]+\$|\{[\w@.-]+\}|:[\w-]+:|((pbkdf2|scrypt|bcrypt|argon2)[\w-]*|crypt|md5|sha\d+|s2)[$:])\S{13,}|\*[0-9A-F]{40})$/i
 
 export function isNoPasswordMarker(text: string): boolean {
   return NO_PASSWORD.test(text)
@@ -44,8 +44,8 @@ export function isNoPasswordMarker(text: string): boolean {
 
 /** Whether this text says that it is a hash, whether or not Riffle reads that format. */
 export function announcesFormat(text: string): boolean {
-  // Unix locks an account by putting a mark before its hash.
-  const record = text.replace(/^(!+|\*(LK|LOCKED)\*)/, '')
+  // An import may leave spaces or quotes. Unix locks an account by putting a mark before its hash.
+  const record = text.replace(/^[\s"']*(!+|\*(LK|LOCKED)\*)?/, '')
   // The raw bytes of a digest can start with anything.
   return !/\ufffd/.test(record) && (KNOWN_PREFIX.test(record) || ANY_PREFIX.test(record))
 }

@@ -4,9 +4,10 @@
 
 import { pause } from './abort.js'
 import { storeFailed } from './errors.js'
+import { isNoPasswordMarker } from './format-shapes.js'
 import { RiffleError } from './riffle-error.js'
 import { storeFailure } from './store-failure.js'
-import { holdsCutText, holdsText, isSameRecord, type RawValue, textOf } from './stored-value.js'
+import { holdsDamaged, holdsText, isSameRecord, type RawValue, textOf } from './stored-value.js'
 
 export interface Change {
   id: unknown
@@ -27,7 +28,7 @@ export type WriteOutcome = 'written' | 'changed' | RiffleError
 export interface RecordPlace {
   /** Writes each `next` where the account still holds `previous`. Throws if the batch failed as a whole. */
   swap(changes: Change[]): Promise<WriteClaim[]>
-  /** Leaves out the records that it cannot find. It may search the whole store only if `maySearch` is true. */
+  /** Leaves out the records that it cannot find. It may search through the store only if `maySearch` is true. */
   read(changes: Change[], maySearch: boolean): Promise<Map<Change, unknown>>
   /** False if `swap` may ignore `previous`. The writer then never uses a swap to find out what is stored. */
   isConditional: boolean
@@ -47,9 +48,14 @@ const RETRY_MS = 100
 const ALTERED =
   'The row holds something other than what was just written. If a trigger alters it, that account is locked out: remove the trigger, and restore the row or reset its password.'
 
+const UNCONFIRMED =
+  'The write could not be confirmed. store.swapRecord must resolve to true if it wrote and to false if it did not, and store.scan should give each login.'
+
 export class RecordWriter {
   /** The length of the longest record that the store is known to keep whole. */
   #provenLength = 0
+  /** The longest new password record that could not be confirmed, and for which no cut was found either. */
+  #searchedLength = 0
 
   constructor(private readonly place: RecordPlace) {}
 
@@ -60,13 +66,15 @@ export class RecordWriter {
   /** Confirms a write that has no condition, such as a password change. Says whether the account exists. */
   async overwrite(id: unknown, next: string, write: () => Promise<boolean>): Promise<boolean> {
     const change: Change = { id, previous: undefined, next }
-    const before = await this.place.read([change], this.#isUnproven(change))
+    const before = await this.place
+      .read([change], this.#isUnproven(change))
+      .catch(() => new Map<Change, unknown>())
     const wrote = await write()
     if (!wrote && !before.has(change)) return false
     const [outcome] = await this.#confirm([{ ...change, previous: before.get(change) }], [wrote])
     if (outcome instanceof RiffleError) throw outcome
     // Someone else wrote at the same moment. The account still exists, unless that write deleted it.
-    return wrote || outcome === 'written' || (await this.place.read([change], true)).has(change)
+    return wrote || outcome === 'written' || (await this.place.read([change], false)).has(change)
   }
 
   async #confirm(changes: Change[], claims: WriteClaim[]): Promise<WriteOutcome[]> {
@@ -76,7 +84,7 @@ export class RecordWriter {
 
   /** Tries again after a passing fault, and while a replica may only be a moment behind. */
   async #readBack(changes: Change[], claims: WriteClaim[]): Promise<(change: Change) => ReadBack> {
-    const maySearch = changes.some((change, index) => claims[index] !== true || this.#isUnproven(change))
+    const maySearch = changes.some((change) => this.#isUnproven(change))
     const mayBeWritten = changes.filter((_, index) => claims[index] === true || claims[index] === undefined)
     for (let tries = 1; ; tries++) {
       try {
@@ -94,66 +102,80 @@ export class RecordWriter {
   }
 
   async #judge(change: Change, claim: WriteClaim, readBack: ReadBack): Promise<WriteOutcome> {
-    const read = readBack !== 'not found' && 'value' in readBack ? readBack : undefined
-    if (read && holdsText(read.value, change.next)) return this.#written(change)
-    if (read && holdsCutText(read.value, change.next)) return this.#undoCut(change, read.value)
-    if (claim instanceof RiffleError) return claim
-    const looksOld = read !== undefined && isPrevious(read.value, change)
-    const looksAltered = read !== undefined && !looksOld && labelOf(read.value) !== labelOf(change.next)
-    // A whole record of our own format comes from a login or a password change just before or after this write.
-    if (read && !looksOld && !looksAltered) return 'changed'
-    const ignored = (): RiffleError => storeFailed(this.place.ignoredMessage)
-    if (claim === false) return looksOld ? ignored() : 'changed'
-
-    // The read does not show the write. It may have come from a replica that is behind. A swap always goes to the
-    // primary, so the remaining questions are asked with swaps that change nothing.
-    const { isConditional } = this.place
-    if (looksOld && !((claim || isConditional) && (await this.#swapOne(change)) === false)) return ignored()
-    if (isConditional && (await this.#holds(change, change.next))) return this.#written(change)
-    if (readBack !== 'not found' && 'error' in readBack) return readBack.error
-    if (!claim) return looksOld ? ignored() : 'changed'
-    const cut = await this.#findCut(change)
-    if (cut) return this.#undoCut(change, cut)
-    return looksAltered ? new DamagedWrite('ERR_RIFFLE_STORE_FAILED', ALTERED) : 'written'
-  }
-
-  /** Asks the store about each shorter form of the record. That takes many swaps, so it is done once for a length. */
-  async #findCut(change: Change): Promise<RawValue | undefined> {
-    if (!this.place.isConditional || this.place.checksWidth || !this.#isUnproven(change)) return undefined
-    for (let length = change.next.length - 1; length > this.#provenLength; length--) {
-      if (await this.#holds(change, change.next.slice(0, length))) return change.next.slice(0, length)
+    if (readBack !== 'not found' && 'value' in readBack) {
+      const { value } = readBack
+      if (holdsText(value, change.next)) return this.#written(change)
+      if (!isPrevious(value, change)) {
+        if (holdsDamaged(value, change.next)) return this.#undo(change, value)
+        if (claim instanceof RiffleError) return claim
+        // A login, a password change or an administrator may have written just before or after us.
+        const isPlausible =
+          labelOf(value) === labelOf(change.next) || isNoPasswordMarker(textOf(value) || '!')
+        return isPlausible || !claim ? 'changed' : new DamagedWrite('ERR_RIFFLE_STORE_FAILED', ALTERED)
+      }
+      if (claim instanceof RiffleError) return claim
+      // The old record may come from a replica that is behind. In that case the same swap no longer matches.
+      const isStale = claim !== false && this.place.isConditional && (await this.#swapOne(change)) === false
+      const outcome = isStale ? await this.#askPrimary(change, claim) : 'changed'
+      return outcome === 'changed' ? storeFailed(this.place.ignoredMessage) : outcome
     }
-    this.#written(change)
-    return undefined
+    if (claim instanceof RiffleError) return claim
+    if (claim === false) return 'changed'
+    if (this.place.isConditional) return this.#askPrimary(change, claim)
+    return readBack === 'not found' ? 'written' : readBack.error
   }
 
-  async #undoCut(change: Change, cut: unknown): Promise<DamagedWrite> {
-    const outcome = (await this.#putBack({ ...change, previous: cut, next: change.previous as RawValue }))
-      ? 'The old record was put back.'
-      : 'The old record could not be put back, so this account needs a password reset.'
-    const cutIt = `The database cut a new record of ${change.next.length} characters. ${outcome}`
-    return this.place.checksWidth
-      ? new DamagedWrite('ERR_RIFFLE_STORE_FAILED', `${cutIt} Remove the trigger or rule that shortens it.`)
-      : new DamagedWrite('ERR_RIFFLE_COLUMN_TOO_NARROW', `${cutIt} Widen the column to 255.`)
+  /** No read shows the write. A swap always goes to the primary database, so swaps are used to ask what it holds. */
+  async #askPrimary(change: Change, claim: true | undefined): Promise<WriteOutcome> {
+    const { previous, next } = change
+    const replace = (from: RawValue, to: unknown): Promise<WriteClaim> =>
+      this.#swapOne({ ...change, previous: from, next: to as RawValue })
+    const answer = await replace(next, next)
+    if (answer === true) return this.#written(change)
+    if (!claim) return answer === false ? 'changed' : storeFailed(UNCONFIRMED)
+    if (this.place.checksWidth || !this.#isUnproven(change)) return 'written'
+
+    // Some stores count a swap only if it changes something. So swap back and forth, once for each new length.
+    if (previous && (await replace(next, previous)) === true) {
+      return (await this.#swapOne(change)) === true ? this.#written(change) : 'changed'
+    }
+    for (let length = next.length - 1; length > (previous ? 0 : this.#searchedLength); length--) {
+      const cut = next.slice(0, length)
+      if ((await replace(cut, previous || cut)) === true) return this.#damage(change, cut, Boolean(previous))
+    }
+    if (previous) return new DamagedWrite('ERR_RIFFLE_STORE_FAILED', UNCONFIRMED)
+    // A new password on a store that cannot be read by id. Nothing more can be found out.
+    this.#searchedLength = next.length
+    return 'written'
   }
 
-  /** A cut record that stays is a lost account, so one passing fault must not stop its repair. */
-  async #putBack(repair: Change): Promise<boolean> {
+  /** A damaged record that stays is a lost account, so one passing fault must not stop its repair. */
+  async #undo(change: Change, damaged: unknown): Promise<DamagedWrite> {
+    const repair = { ...change, previous: damaged, next: change.previous as RawValue }
     for (let tries = 1; repair.next && tries <= TRIES; tries++) {
       if (tries > 1) await pause(RETRY_MS)
       const claim = await this.#swapOne(repair)
       const held = await this.place.read([repair], true).catch(() => undefined)
-      if (held?.has(repair) ? isSameRecord(held.get(repair), repair.next) : claim === true) return true
+      const isBack = held?.has(repair) ? isSameRecord(held.get(repair), repair.next) : claim === true
+      if (isBack && !(claim instanceof RiffleError)) return this.#damage(change, damaged, true)
     }
-    return false
+    return this.#damage(change, damaged, false)
   }
 
-  async #holds(change: Change, value: RawValue): Promise<boolean> {
-    return (await this.#swapOne({ ...change, previous: value })) === true
+  #damage({ next }: Change, damaged: unknown, isPutBack: boolean): DamagedWrite {
+    const isCut = textOf(damaged).length < next.length
+    const report = `The database ${isCut ? 'cut' : 'altered'} a new record of ${next.length} characters. The old record ${
+      isPutBack ? 'was put back' : 'could not be put back, so this account needs a password reset'
+    }.`
+    return isCut && !this.place.checksWidth
+      ? new DamagedWrite('ERR_RIFFLE_COLUMN_TOO_NARROW', `${report} Widen the column to 255.`)
+      : new DamagedWrite('ERR_RIFFLE_STORE_FAILED', `${report} Remove the trigger or hook that changes it.`)
   }
 
   async #swapOne(change: Change): Promise<WriteClaim> {
-    const [claim] = await this.place.swap([change]).catch(() => [])
+    const [claim] = await this.place
+      .swap([change])
+      .catch((cause) => [storeFailure('The write failed', cause)])
     return claim
   }
 

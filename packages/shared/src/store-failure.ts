@@ -1,4 +1,4 @@
-import { inspect } from 'node:util'
+import { inspect, types } from 'node:util'
 import { isPlainCode } from './errors.js'
 import { RiffleError } from './riffle-error.js'
 import { textOf } from './stored-value.js'
@@ -21,21 +21,32 @@ export function storeFailure(summary: string, cause: unknown, records: unknown[]
       .slice(0, 10 * MAX_LENGTH)
       .replace(ROW, '…')
       .replace(HASH, '…')
-  const {
-    message,
-    code,
-    cause: inner,
-  } = Object(cause) as { message?: unknown; code?: unknown; cause?: unknown }
+  const { message, code } = Object(cause) as { message?: unknown; code?: unknown }
   const text = typeof message === 'string' ? message : typeof cause === 'string' ? cause : ''
-  const details = [text, ...Object.values(Object(cause)), inner].map((value) =>
-    typeof value === 'string' ? value : inspect(value),
-  )
+  const fields = Object.getOwnPropertyNames(Object(cause))
+    .filter((name) => name !== 'stack' && typeof cause === 'object')
+    .map((name): [string, unknown] => [name, Reflect.get(Object(cause), name)])
   const safeText = hide(text).replace(/\s+/g, ' ').trim().slice(0, MAX_LENGTH)
   const plainCode = isPlainCode(code) ? code : undefined
-  const isHarmless = details.every((detail) => detail === plainCode || hide(detail) === detail)
+  const isHarmless = (value: unknown): boolean => {
+    const shown = typeof value === 'string' ? value : inspect(value)
+    return shown === plainCode || hide(shown) === shown
+  }
+  const harmless = fields.filter(([, value]) => isHarmless(value))
+  const isKept = harmless.length === fields.length && isHarmless(text)
   return new RiffleError(
     'ERR_RIFFLE_STORE_FAILED',
     `${summary}${plainCode ? ` (${plainCode})` : ''}${safeText ? `: ${safeText}` : '.'}`,
-    { cause: isHarmless ? cause : Object.assign(new Error(safeText), { code: plainCode }) },
+    { cause: isKept ? cause : copyOf(cause, safeText, harmless) },
   )
+}
+
+/** An error of the same class, so that `error.cause instanceof MyError` still works. */
+function copyOf(error: unknown, message: string, fields: [string, unknown][]): Error {
+  const copy = Object.assign(new Error(message), Object.fromEntries(fields), { message })
+  if (!types.isNativeError(error)) return copy
+  // A getter may read private state, which the copy lacks.
+  const prototype = Object.getPrototypeOf(error)
+  const hasGetters = Object.values(Object.getOwnPropertyDescriptors(prototype)).some(({ get }) => get)
+  return hasGetters ? copy : Object.setPrototypeOf(copy, prototype)
 }

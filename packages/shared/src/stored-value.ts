@@ -47,10 +47,18 @@ export function holdsText(stored: unknown, record: RawValue): boolean {
   return isSameRecord(textOf(stored), textOf(record))
 }
 
-/** Whether the store holds only the start of this record. */
-export function holdsCutText(stored: unknown, record: RawValue): boolean {
-  const { length } = textOf(stored)
-  return length > 0 && length < record.length && holdsText(stored, record.slice(0, length))
+/**
+ * Whether the store holds a damaged form of this record: its start, or the record with changed characters. A record
+ * that someone else wrote ends in another hash, which has hardly a character in common with this record's hash.
+ */
+export function holdsDamaged(stored: unknown, record: RawValue): boolean {
+  const [held, whole] = [textOf(stored).toLowerCase(), textOf(record).toLowerCase()]
+  if (held === '' || holdsText(stored, record)) return false
+  // Some stores mark a cut, as with "...".
+  if (whole.startsWith(held.length > 20 && held.length < whole.length ? held.slice(0, -3) : held)) return true
+  const hash = whole.slice(-16)
+  const matches = [...held.slice(-16)].filter((character, index) => character === hash[index])
+  return held.includes(hash) || matches.length > 12
 }
 
 function bytesOf(value: unknown): Uint8Array {

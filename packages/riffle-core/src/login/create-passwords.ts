@@ -1,4 +1,5 @@
 import {
+  announcesFormat,
   type Change,
   checkOptions,
   checkPassword,
@@ -14,6 +15,7 @@ import {
   signalOf,
   storeFailure,
   type WriteClaim,
+  type WriteOutcome,
   warnOnce,
   withDeadline,
   withOwnCopy,
@@ -27,6 +29,8 @@ import { watchVerdict } from './watch-verdict.js'
 
 const VERIFY_OPTIONS = ['salt', 'id', 'save', 'reload', 'signal']
 const RELOAD_WAIT_MS = 3000
+const STILL_OLD =
+  'save resolved, but reload still gives the old record. If reload reads from a replica, the replica is probably behind and nothing is wrong. Otherwise check what save writes.'
 
 type Callbacks = Pick<VerifyOptions<unknown>, 'save' | 'reload'>
 
@@ -55,7 +59,7 @@ export function createPasswords<Id = unknown>(options: LoginOptions<Id> = {}): P
     const swapped = swappedArguments(flow.reader, record, checkPassword(password), salt)
     // A client can cause the same arguments, by typing a hash as the password of an account whose record is a
     // placeholder such as "oauth". An error would show that this account exists. So the call fails like a wrong
-    // password, and throws only where it cannot come from a client of a working login page.
+    // password. It throws only if the record is the typed password, or outside a throttle before any login has worked.
     const mustThrow =
       swapped && (isPasswordOfAttempt(record) || !(hasVerified || new CheckReport(password).isInAttempt))
 
@@ -64,7 +68,7 @@ export function createPasswords<Id = unknown>(options: LoginOptions<Id> = {}): P
       record,
       salt,
       problem: swapped,
-      swap: save && ((next) => writerOn({ save, reload }).swap([{ id, previous: record, next }])),
+      swap: save && ((next) => saveUpgrade({ save, reload }, { id, previous: record, next })),
       reload: reload && (async () => ({ record: await readAgain(record, reload), salt })),
     }
     const { ok } = await withOwnCopy(password, (copy) => flow.verify(subject, copy, signal))
@@ -81,24 +85,30 @@ export function createPasswords<Id = unknown>(options: LoginOptions<Id> = {}): P
   }
 }
 
-function writerOn({ save, reload }: Callbacks): RecordWriter {
+async function saveUpgrade({ save, reload }: Callbacks, change: Change): Promise<WriteOutcome[]> {
+  let hasSaidYes = false
   const swapOne = async ({ previous, next }: Change): Promise<WriteClaim> => {
     try {
-      // Without `reload` nothing can be read back, so a `save` that says nothing has to be believed.
-      return claimOf(await save?.(next, previous)) ?? (reload ? undefined : true)
+      const claim = claimOf(await save?.(next, previous))
+      hasSaidYes ||= claim === true
+      return claim
     } catch (cause) {
       return storeFailure('save failed', cause, [previous, next])
     }
   }
-  return new RecordWriter({
+  const [outcome = 'changed'] = await new RecordWriter({
     swap: (changes) => Promise.all(changes.map(swapOne)),
-    read: async ([change]) => new Map(change && reload ? [[change, await reload()]] : []),
+    // Without `reload` nothing can be read back, so `save` has to be believed.
+    read: async ([wanted]) => new Map(wanted && reload ? [[wanted, await reload()]] : []),
     // The manual asks for a condition in `save`, but many apps write without one.
     isConditional: false,
     checksWidth: false,
-    ignoredMessage:
-      'save resolved, but reload still gives the old record. If reload reads from a replica, the replica is probably behind and nothing is wrong. Otherwise check what save writes.',
-  })
+    ignoredMessage: STILL_OLD,
+  }).swap([change])
+  // If `save` reported a changed row, a replica that is behind is the likely cause. That is no failure.
+  if (!hasSaidYes || typeof outcome === 'string' || outcome.message !== STILL_OLD) return [outcome]
+  warnOnce('RIFFLE_UPGRADE_UNCONFIRMED', STILL_OLD)
+  return ['changed']
 }
 
 /** `reload` is optional. So if it fails or hangs, the login goes on with the record that the app has just read. */
@@ -123,7 +133,7 @@ function swappedArguments(
   password: Password,
   salt: unknown,
 ): RiffleError | undefined {
-  if (typeof record !== 'string') return undefined
+  if (typeof record !== 'string' || announcesFormat(record)) return undefined
   const reading = reader.read(record, salt)
   if (reading.kind !== 'unreadable' || reading.pepperId) return undefined
   return ['none', 'unreadable'].includes(reader.read(password, salt).kind)

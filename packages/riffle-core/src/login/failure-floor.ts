@@ -57,7 +57,7 @@ interface Unconfirmed {
 export class FailureFloor {
   readonly lookup: Timing = new Timing()
   readonly #decoy = new Timing()
-  /** The first decoy may have met a stall, so its time is used only until this login. A second decoy lifts that limit. */
+  /** The first decoy may have met a stall, so its time is used only until this login. After a second decoy, the time no longer expires. */
   #decoyUntilLogin = 0
   readonly #kinds = new Map<string, Kind>()
   readonly #minMs: number

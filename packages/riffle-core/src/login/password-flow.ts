@@ -2,7 +2,7 @@ import {
   checkInteger,
   checkTypes,
   DEFAULT_MAX_FLOOR_MS,
-  holdsCutText,
+  holdsDamaged,
   isSameRecord,
   type Password,
   RiffleError,
@@ -116,7 +116,7 @@ export class PasswordFlow<Id> {
       if (await write.run()) return { ok: true, upgraded: true }
       // A stuck write may hold up this read too. A failed or cut upgrade must never fail the login.
       now = reload && (await withDeadline(RELOAD_AFTER_WRITE_MS, 'No answer.', reload).catch(() => undefined))
-      if (holdsCutText(now?.record, write.next)) now = undefined
+      if (holdsDamaged(now?.record, write.next)) now = undefined
     }
     return this.#confirm(call, now)
   }

@@ -71,7 +71,7 @@ export class Turn<Id, Result> {
       this.#report.addFloor(this.#startedAt + floor.ms)
       return onMatch(reading, match, durationMs)
     }
-    // The guess counts even if the decoy hash below fails, because a right password would have got in.
+    // Count the guess now. If the decoy hash below throws, the client still learns that the password was wrong.
     this.#isWrong = true
     const mayBeCut = reading.kind === 'legacy' && reading.parsed.mayBeCut
     if (mayBeCut) emit({ type: 'unreadable', id, scheme, error: mayBeCutError(), durationMs })

@@ -51,7 +51,7 @@ export interface VerifyOptions<Stored = string, Id = unknown> extends CallOption
   reload?: (() => Stored | null | undefined | PromiseLike<Stored | null | undefined>) | undefined
 }
 
-/** What takes the place of `bcrypt.hash` and `bcrypt.compare`. It knows no storage. */
+/** Replaces `bcrypt.hash` and `bcrypt.compare`. It never accesses your database. */
 export interface Passwords<Id = unknown> {
   /** A new record. */
   hash(password: Password, options?: CallOptions): Promise<string>

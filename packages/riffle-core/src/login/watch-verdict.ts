@@ -2,7 +2,7 @@
 // This file detects that mistake: it notices whether anyone ever asks the promise for its value.
 
 import { isBytes, pause, warnOnce } from 'riffle-shared'
-import { CheckReport, type UnawaitedCheck } from '../throttle/attempt.js'
+import { CheckReport, type WatchedCheck } from '../throttle/attempt.js'
 
 /** An app may start a check, do something else, and await the check a little later. */
 const GRACE_MS = 500
@@ -36,18 +36,23 @@ class WatchedPromise<Value> extends Promise<Value> {
  * cannot succeed unless the verdict is true. `name` is the function that the app called.
  */
 export function watchVerdict(name: string, password: unknown, verdict: Promise<boolean>): Promise<boolean> {
-  const check: UnawaitedCheck = { isTaken: false, isRight: verdict.catch(() => false) }
+  const check: WatchedCheck = { isTaken: false, isSettled: false, isRight: verdict.catch(() => false) }
   const stopWatching = new CheckReport(
     isBytes(password) || typeof password === 'string' ? password : '',
-  ).addUnawaited(check)
-  void check.isRight.then(async () => {
+  ).addWatched(check)
+  // This runs before the app's own handlers, which are added to the verdict later.
+  const onSettled = async (): Promise<void> => {
+    check.isSettled = true
+    // An `await` asks for the value a moment after the call, which can be after an immediate rejection.
+    await check.isRight
     if (!check.isTaken) await pause(GRACE_MS)
     if (check.isTaken) return
     warnOnce(
       'RIFFLE_NOT_AWAITED',
       `Nothing has used the result of ${name}(). Is an await missing? ${name}() returns a promise, and a promise is truthy, so without await every password is accepted.`,
     )
-  })
+  }
+  verdict.then(onSettled, onSettled)
   return WatchedPromise.of(verdict, () => {
     check.isTaken = true
     stopWatching()

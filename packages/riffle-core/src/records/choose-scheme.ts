@@ -5,6 +5,7 @@ import {
   hasCode,
   isBytes,
   isNoPasswordMarker,
+  isSameRecord,
   type LegacyRecord,
   type LegacyScheme,
   type LegacySetting,
@@ -29,6 +30,7 @@ interface Candidate {
   traits: SchemeTraits | undefined
   /** Schemes are asked in the order of their ranks, and within a rank in the order of the user's list. */
   rank: number
+  /** It takes the stored text for the password itself. */
   isFallback: boolean
 }
 
@@ -71,9 +73,10 @@ export function createSchemeChooser(
     let refusal: Unreadable | undefined
     let claimedBy: string | undefined
     let isDamaged = false
-    for (const { legacy, traits, isFallback } of byFirstCharacter[code]) {
+    for (const { legacy, traits, rank, isFallback } of byFirstCharacter[code]) {
       if (traits?.isDefault && claimedBy !== undefined && claimedBy !== legacy.id) continue
-      if (isFallback && (claimedBy !== undefined || isDamaged || isNoPlainPassword(stored.text))) continue
+      if ((isFallback || rank === RANK.last) && (claimedBy !== undefined || isDamaged)) continue
+      if (isFallback && isNoPlainPassword(stored.text)) continue
       try {
         const parsed = legacy.parse(stored, salt)
         if (!parsed) continue
@@ -109,14 +112,28 @@ function candidateOf(legacy: LegacyScheme, followsDefault: boolean): Candidate {
   // would also claim the default schemes' records. It therefore stays behind them if that is where the user put it.
   const plain = parseAll(legacy, PLAIN_TEXTS)
   const goesLast = followsDefault && plain.length + parseAll(legacy, LABELLED_TEXTS).length > 0
-  return { legacy, traits, rank: goesLast ? RANK.last : ownRank, isFallback: plain.some(hasUsableDigest) }
+  const usable = plain.filter(({ parsed }) => hasUsableDigest(parsed))
+  const candidate = { legacy, traits, rank: goesLast ? RANK.last : ownRank, isFallback: usable.length > 0 }
+  // It may only be a scheme that does not check its own prefix. Then no text opens with itself as the password.
+  const settle = (digests: unknown[]): void => {
+    candidate.isFallback = usable.some(({ parsed }, index) => isSameRecord(digests[index], parsed.digest))
+  }
+  try {
+    const digests = usable.map(({ text, parsed }) => legacy.digest(Buffer.from(text), parsed, {}))
+    if (digests.every(isBytes)) settle(digests)
+    else Promise.all(digests).then(settle, () => {})
+  } catch {
+    // When in doubt, it stays a fallback.
+  }
+  return candidate
 }
 
-function parseAll(legacy: LegacyScheme, texts: string[]): LegacyRecord[] {
+function parseAll(legacy: LegacyScheme, texts: string[]): { text: string; parsed: LegacyRecord }[] {
   return texts.flatMap((text) =>
     [new RawStoredValue('0123456789abcdef'), undefined].flatMap((salt) => {
       try {
-        return legacy.parse(new RawStoredValue(text), salt) || []
+        const parsed = legacy.parse(new RawStoredValue(text), salt)
+        return parsed ? { text, parsed } : []
       } catch {
         return []
       }

@@ -38,7 +38,8 @@ export class RecordReader {
 
   /** It hashes nothing. */
   read(rawRecord: unknown, rawSalt?: unknown): Reading {
-    if (rawRecord === null || rawRecord === undefined) return { kind: 'none' }
+    // `user.isActive && user.password` gives false or 0, which a fallback must not take for a password.
+    if (!rawRecord) return { kind: 'none' }
     const stored = new RawStoredValue(rawRecord)
     const { text } = stored
     if (text.length > MAX_RECORD_LENGTH)

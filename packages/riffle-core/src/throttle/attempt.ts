@@ -2,12 +2,16 @@
 //
 // A check reports to the attempt of its async context, and to every attempt around that one. That is not always
 // enough: a callback driver such as mysql2 runs its callbacks in no context, or in the context of another request.
-// So a check also reports to one Findings object that all running attempts with the same password share. A check
-// therefore costs the same however many attempts run, and at worst an attempt hears too much, never too little.
+// So a check also reports to one Findings object that all running attempts with the same password share. If the
+// app also alters the password, the check reports to `unclaimed`, which attempts with no check of their own consult.
+// So a check costs the same however many attempts run.
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { hash, randomUUID } from 'node:crypto'
 import { TextDecoder } from 'node:util'
 import type { Password } from 'riffle-shared'
+
+/** In an app that never awaits its checks, the list of them must not grow for ever. */
+const MAX_UNAWAITED = 1024
 
 /** Checks are numbered in the order in which they begin, so that an attempt can ignore those from before it began. */
 class Findings {
@@ -19,24 +23,28 @@ class Findings {
   /** When the latest check of a right password would have ended, had the password been wrong. */
   floorEndsAt = 0
   /** Checks whose result the app has not asked for, with their numbers. */
-  readonly unawaited = new Map<UnawaitedCheck, number>()
+  readonly unawaited = new Map<WatchedCheck, number>()
 }
 
-export interface UnawaitedCheck {
+/** A check whose promise the app may have forgotten to await. */
+export interface WatchedCheck {
   isTaken: boolean
+  isSettled: boolean
   isRight: Promise<boolean>
 }
 
 interface PasswordGroup {
   findings: Findings
   attempts: number
-  /** Of the attempt that joined last. */
+  /** The network of the newest attempt with this password. */
   network: string | undefined
 }
 
 interface Registry {
   storage: AsyncLocalStorage<RunningAttempt>
   groups: Map<string, PasswordGroup>
+  /** Of checks that have neither a context nor a running attempt's password. */
+  unclaimed: Findings
   /** Keeps the keys of `groups` from being plain hashes of passwords. */
   secret: string
   attempts: number
@@ -50,6 +58,8 @@ const globals = globalThis as { [REGISTRY]?: Registry }
 /** One attempt of a throttle, as the checks inside it see it. */
 export class RunningAttempt {
   readonly own: Findings = new Findings()
+  /** The checks in this attempt's context, without those of another attempt's password. */
+  readonly watched: WatchedCheck[] = []
   group: PasswordGroup | undefined
   /** The attempt of another throttle that this attempt runs in. */
   outer: RunningAttempt | undefined
@@ -65,6 +75,7 @@ export class RunningAttempt {
     globals[REGISTRY] ??= {
       storage: new AsyncLocalStorage(),
       groups: new Map(),
+      unclaimed: new Findings(),
       secret: randomUUID(),
       attempts: 0,
       checks: 0,
@@ -113,25 +124,35 @@ export class RunningAttempt {
     return checked.some(({ lastWrongCheck }) => lastWrongCheck > this.#checksBefore)
   }
 
-  /** Whether a check has failed and the app has never looked at its result. It waits for such checks to end. */
+  /**
+   * Call this when the app has accepted the password. True if no check of this attempt is right, and a check fails
+   * whose result the app cannot have seen: the app never asked for it, or the check is still running.
+   */
   async hasIgnoredFailure(): Promise<boolean> {
-    for (const [check, number] of this.#findings.flatMap(({ unawaited }) => [...unawaited])) {
-      if (number > this.#checksBefore && !(await check.isRight) && !check.isTaken) return true
-    }
-    return false
+    const running = this.watched.filter(({ isSettled }) => !isSettled)
+    const unawaited = this.#findings.flatMap((findings) =>
+      [...findings.unawaited].flatMap(([check, number]) => (number > this.#checksBefore ? check : [])),
+    )
+    for (const check of this.watched) if (await check.isRight) return false
+    for (const check of unawaited) if (!(await check.isRight) && !check.isTaken) return true
+    return running.length > 0
   }
 
   get #findings(): Findings[] {
-    return this.group ? [this.own, this.group.findings] : [this.own]
+    const known = this.group ? [this.own, this.group.findings] : [this.own]
+    const hasCheck = known.some(({ lastCheck }) => lastCheck > this.#checksBefore)
+    return hasCheck ? known : [...known, this.#registry.unclaimed]
   }
 }
 
-/** One check's line to the attempts that it may belong to. Make it in the caller's async context. */
+/** Reports one check to the attempts that may have started it. Make it in the caller's async context. */
 export class CheckReport {
   /** The client's network. The login queue serves networks in turn. */
   readonly network: string | undefined
   readonly #number: number = 0
   readonly #findings: Findings[] = []
+  readonly #owners: RunningAttempt[] = []
+  readonly isInAttempt: boolean = false
 
   constructor(password: Password) {
     const registry = globals[REGISTRY]
@@ -140,12 +161,11 @@ export class CheckReport {
     const group = registry.groups.get(groupKeyOf(registry, password) ?? '')
     this.#number = ++registry.checks
     this.#findings = [...attempts.map(({ own }) => own), ...(group ? [group.findings] : [])]
+    this.isInAttempt = this.#findings.length > 0
+    if (!this.isInAttempt) this.#findings = [registry.unclaimed]
+    this.#owners = attempts.filter((attempt) => !group || !attempt.group || attempt.group === group)
     // A context whose attempt has another password probably belongs to another request.
     this.network = (attempts.find((attempt) => attempt.group === group) ?? group ?? attempts[0])?.network
-  }
-
-  get isInAttempt(): boolean {
-    return this.#findings.length > 0
   }
 
   /** `isWrong` must not reject. It may settle after the attempt's client has left. */
@@ -162,8 +182,12 @@ export class CheckReport {
   }
 
   /** Returns the function to call once the app has asked for the check's result. */
-  addUnawaited(check: UnawaitedCheck): () => void {
-    for (const { unawaited } of this.#findings) unawaited.set(check, this.#number)
+  addWatched(check: WatchedCheck): () => void {
+    for (const { watched } of this.#owners) watched.push(check)
+    for (const { unawaited } of this.#findings) {
+      unawaited.set(check, this.#number)
+      if (unawaited.size > MAX_UNAWAITED) unawaited.delete(unawaited.keys().next().value as WatchedCheck)
+    }
     return () => {
       for (const { unawaited } of this.#findings) unawaited.delete(check)
     }

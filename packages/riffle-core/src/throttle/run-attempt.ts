@@ -25,7 +25,7 @@ export async function runAttempt<Result>(
   try {
     result = await attempt.run(check)
   } catch (error) {
-    // An error says nothing about the password, so the checks are asked. If there was none, a client that hung up
+    // If the app throws, use the verdicts of its password checks. If there was no check, a client that hung up
     // counts as wrong: it may have waited just long enough to see that no success came.
     const isPending = attempt.hasRunningChecks
     const ended = attempt
