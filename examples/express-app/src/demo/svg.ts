@@ -2,7 +2,7 @@ import { CARDS } from './walkthrough.js'
 
 type Attributes = Record<string, string | number | undefined>
 
-export const COLUMN_GAP = 46
+const COLUMN_GAP = 46
 export const WIDTH = CARDS * COLUMN_GAP
 
 /** The middle of a column. */
