@@ -170,6 +170,34 @@ test('a name that Kysely would split is refused', async () => {
   expect(await init(url)).toMatchObject({ code: 2, stderr: expect.stringContaining('Create a view') })
 })
 
+test('a salt column is found from its contents, and kept only if a scheme reads it', async () => {
+  for (const [make, isKept] of [
+    [OLD_ROWS.saltedSha1, true],
+    [OLD_ROWS.md5, false],
+  ]) {
+    const rows = mixedRows([make]).map(({ password_hash }, index) => ({
+      password_hash,
+      spice: `grain${index}of_salt`,
+    }))
+    const { source } = await init((await usersTable('sqlite', rows, { more: 'spice text' })).url, {
+      probes: ['user1'],
+    })
+    expect(source.includes(`salt: 'spice'`)).toBe(isKept)
+  }
+})
+
+test('a .js file is written only where Node would load it as a module', async () => {
+  const { url } = await usersTable('sqlite', bcryptRows(1))
+  const cwd = snippetFolder()
+  for (const [type, code] of [
+    ['commonjs', 2],
+    ['module', 0],
+  ]) {
+    writeFileSync(join(cwd, 'package.json'), JSON.stringify({ type }))
+    expect((await command(['init', '--url', url, '--out', 'users.js'], { cwd })).code).toBe(code)
+  }
+})
+
 test('a probe settles which column holds the login', async () => {
   const rows = [{ username: 'ann', email: 'ann@example.com', password_hash: BCRYPT }]
   const { url } = await usersTable('sqlite', rows, { more: 'username text' })

@@ -1,6 +1,7 @@
 // A user who does only what the commands print must reach the end.
 import { readFileSync, writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
+import { bcrypt } from 'riffle-migrate'
 import { expect, test } from 'vitest'
 import { onEachDatabase, run } from '../../../test/support/databases.js'
 import { snippetFolder } from '../../../test/support/manual.js'
@@ -125,6 +126,16 @@ test('after a move to Argon2id, the audit does not send the user to wrap', async
   const { code, stdout, stderr } = await command(['audit', '--check', '--config', 'users.mjs'], { cwd })
   expect([code, stdout]).toEqual([1, expect.stringMatching(/^Done, as far as.*password reset/m)])
   expect(stdout + stderr).not.toContain('riffle-migrate wrap')
+})
+
+test('nobody is told to empty rows that only the module can read', async () => {
+  const { url, db, migrator } = await usersTable('sqlite', bcryptRows(1))
+  await migrator({ legacy: [bcrypt({ pepper: 'devise' })] }).wrap()
+  expect((await command(['audit', '--url', url])).stdout).toMatch(
+    /Next: the wrapped rows need.*audit --config users.mjs\n$/s,
+  )
+  await run(db, `update users set password_hash = '${'ab'.repeat(16)}'`)
+  expect((await command(['audit', '--url', url])).stdout).toMatch(/init --probe.*with --config instead\.\n$/s)
 })
 
 test('a hostile name stays text in a printed command', async () => {

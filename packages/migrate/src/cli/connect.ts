@@ -14,7 +14,7 @@ type KyselyModule = typeof import('kysely')
 const POSTGRES_URL = /^postgres(ql)?:\/\//i
 const MYSQL_URL = /^(mysql|mariadb):\/\//i
 const SQLITE_HEADER = 'SQLite format 3'
-const EXPORT_FILE = /\.(csv|tsv|json|jsonl|ndjson)$/i
+const EXPORT_FILE = /\.(csv|tsv|jsonl|ndjson)$/i
 
 const CONNECT_TIMEOUT_MS = 10_000
 /** The driver blocks the whole process while it waits, so Ctrl-C is not heard for this long. */

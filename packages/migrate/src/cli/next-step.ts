@@ -1,7 +1,7 @@
 // The one thing to do after an audit. Each step removes its own cause, so following the steps leads to the end.
 import type { RiffleErrorCode } from 'riffle-core'
 import type { AuditReport } from '../jobs/audit.js'
-import type { RowProblem } from '../jobs/row-problems.js'
+import { type RowProblem, totalOf } from '../jobs/row-problems.js'
 import { commandOn, placeOfPeppers, type SourceFlags } from './command-line.js'
 import { formatSomeIds } from './format.js'
 import { hasAppKeys } from './pepper-ids.js'
@@ -10,6 +10,17 @@ export const SEE_ALL_ROWS = 'connect as a database user that has BYPASSRLS, so t
 const RESET = 'empty the hash column of those rows and send their owners a password reset'
 
 export function stepAfterAudit(report: AuditReport, flags: SourceFlags, isVerifyOnly: boolean): string[] {
+  const { duplicateLogins, unreachableLogins, mixedCaseLogins, inexactLogins } = report
+  const mayLockOut = totalOf([duplicateLogins, unreachableLogins, mixedCaseLogins, inexactLogins]) > 0
+  return [
+    ...(mayLockOut
+      ? ['Warning: fix the logins that are listed above, or their owners may be locked out.']
+      : []),
+    ...stepForRecords(report, flags, isVerifyOnly),
+  ]
+}
+
+function stepForRecords(report: AuditReport, flags: SourceFlags, isVerifyOnly: boolean): string[] {
   const thenAudit = (action: string): string[] => [`Next: ${action}. Then run:`, ...commandOn(flags, 'audit')]
   const unreadable = (code: RiffleErrorCode): RowProblem | undefined =>
     report.unreadable.find((problem) => problem.code === code)
@@ -22,11 +33,25 @@ export function stepAfterAudit(report: AuditReport, flags: SourceFlags, isVerify
       `add the missing key to ${placeOfPeppers(flags)}. "npx --no riffle-core peppers" shows the id of each key in RIFFLE_PEPPERS. If the key is lost, ${RESET}`,
     )
   }
+  if (
+    report.unreadable.some(
+      ({ code, scheme }) => code === 'ERR_RIFFLE_UNKNOWN_SCHEME' && scheme === 'riffle-wrap',
+    )
+  ) {
+    // The records are sound. They only need the scheme, with its secret, that they were wrapped under.
+    return [
+      `Next: the wrapped rows need the scheme that is named above. Make sure that your module lists it in legacy, with its pepper. Then run:`,
+      ...commandOn({ config: flags.config ?? 'users.mjs', envFile: flags.envFile }, 'audit'),
+    ]
+  }
   const unknown = unreadable('ERR_RIFFLE_UNKNOWN_SCHEME')
   if (unknown) {
     return [
       ...identifyStep(flags, 'find the scheme of the unreadable rows', unknown),
-      `  If you cannot, ${RESET}. They cannot log in as they are.`,
+      // Without the module, a row that the app reads well can look unreadable. Nobody must be told to empty it.
+      flags.config === undefined
+        ? '  If your app has such a module already, run the audit with --config instead.'
+        : `  If you cannot, ${RESET}. They cannot log in as they are.`,
     ]
   }
   const [assumed] = report.assumed
@@ -44,13 +69,21 @@ export function stepAfterAudit(report: AuditReport, flags: SourceFlags, isVerify
   if (unreadable('ERR_RIFFLE_COST_LIMIT')) {
     return thenAudit(`raise the limit that the unreadable rows exceed, in a --config module, or ${RESET}`)
   }
-  const damaged = report.unreadable.find(({ code }) => code !== 'ERR_RIFFLE_UNKNOWN_PEPPER')
+  const damaged = unreadable('ERR_RIFFLE_MALFORMED_RECORD')
+  if (damaged?.message.includes('columns.salt')) {
+    return thenAudit(
+      `name the salt's column in columns.salt. If it is named already, restore the missing salts from a backup, or ${RESET}`,
+    )
+  }
   if (damaged) {
     return [
       ...thenAudit(`restore the cut or damaged rows (${formatSomeIds(damaged)}) from a backup, or ${RESET}`),
       '  If those records are whole, they may be of another scheme. To find it, run:',
       ...commandOn(flags, 'identify', '--login', 'LOGIN'),
     ]
+  }
+  if (report.unreadable.some(({ code }) => code !== 'ERR_RIFFLE_UNKNOWN_PEPPER')) {
+    return thenAudit('fix the cause of the unreadable rows, which is named above')
   }
   if (report.counts.legacy === 0) {
     const scope = report.outOfScope > 0 ? ` inside the migrator's "where"` : ''

@@ -7,7 +7,15 @@ import { choose } from '../ask.js'
 import type { SourceFlags } from '../command-line.js'
 import { print } from '../format.js'
 import { type Catalog, fullName } from './catalog.js'
-import { mayNameHash, scoreHash, scoreId, scoreLogin, scoreSalt, scoreTable } from './column-scores.js'
+import {
+  isSaltName,
+  mayNameHash,
+  scoreHash,
+  scoreId,
+  scoreLogin,
+  scoreSalt,
+  scoreTable,
+} from './column-scores.js'
 
 /** How a doubt is settled: by a question, by taking the likeliest answer (--yes), or not at all. */
 export type OnDoubt = 'ask' | 'guess' | 'refuse'
@@ -51,12 +59,17 @@ export async function findTable(search: Search): Promise<{ table: string; column
       if (await holdsProbe(search, name, option.label)) option.score += PROBE_FOUND
     return (await pick(search, 'login column', options)).label
   }
+  async function findSalt(columns: string[]): Promise<string | undefined> {
+    const options = likeliestFirst(await rank(columns, scoreSalt))
+    const named = options.filter(({ label }) => isSaltName(label))
+    if (named.length > 0) return (await pick(search, 'salt column', named)).label
+    // Most tables have no salt column, so this is not worth a question. A search also tries the record without it.
+    return options.length === 1 ? options[0]?.label : undefined
+  }
   const id = flags.idColumn ?? (await findId())
   const login = flags.loginColumn ?? (await findLogin())
   const rest = others.filter((column) => column !== id && column !== login)
-  const salts = flags.saltColumn === undefined ? likeliestFirst(await rank(rest, scoreSalt)) : []
-  // A wrong guess does little harm here, because a search also tries the record without the salt.
-  const salt = salts.length > 0 ? (await pick(search, 'salt column', salts)).label : flags.saltColumn
+  const salt = flags.saltColumn ?? (await findSalt(rest))
   checkAddressable([name.schema, name.table, id, login, hash, salt])
   return { table: fullName(name), columns: { id, login, hash, salt } }
 }

@@ -1,5 +1,5 @@
-import { existsSync, lstatSync, writeFileSync } from 'node:fs'
-import { dirname, relative, resolve, sep } from 'node:path'
+import { existsSync, lstatSync, readFileSync, writeFileSync } from 'node:fs'
+import { dirname, join, relative, resolve, sep } from 'node:path'
 import type { Command } from 'commander'
 import { createHasher } from 'riffle-core'
 import { hasCode, invalidArgument } from 'riffle-shared'
@@ -122,10 +122,21 @@ async function checkOut(out: string, canAsk: boolean): Promise<boolean> {
   if (!/\.m?js$/.test(out))
     throw invalidArgument('--out takes the path of a module to write, such as users.mjs.')
   if (!existsSync(dirname(out))) throw invalidArgument('The folder of --out does not exist. Create it first.')
+  if (out.endsWith('.js') && !isInModulePackage(dirname(resolve(out)))) {
+    throw invalidArgument(
+      'init writes an ES module, and your package.json does not have "type": "module". End --out in .mjs.',
+    )
+  }
   // lstat also sees a link that leads nowhere.
   if (!lstatSync(out, { throwIfNoEntry: false })) return false
   if (canAsk && (await confirm(`${out} exists. Replace it?`))) return true
   throw invalidArgument(`${out} exists, and was left as it is. Delete it, or name another file with --out.`)
+}
+
+function isInModulePackage(folder: string): boolean {
+  const manifest = join(folder, 'package.json')
+  if (existsSync(manifest)) return /"type"\s*:\s*"module"/.test(readFileSync(manifest, 'utf8'))
+  return dirname(folder) !== folder && isInModulePackage(dirname(folder))
 }
 
 function save(out: string, text: string, replaces: boolean): void {
@@ -139,7 +150,7 @@ function save(out: string, text: string, replaces: boolean): void {
 }
 
 function describeColumns({ id, login, hash, salt }: Columns): string {
-  const saltNote = salt === undefined ? '' : `, salt in "${salt}"`
+  const saltNote = salt === undefined ? '' : `, ${isSaltName(salt) ? 'salt' : 'perhaps a salt'} in "${salt}"`
   return `Columns: id in "${id}", login in "${login}", hash in "${hash}"${saltNote}.`
 }
 
