@@ -1,7 +1,7 @@
 // The commands that the reports suggest. Each must work when it is pasted into a shell.
 import { isServerUrl } from './connect.js'
 
-export const TABLE_FLAGS = ['url', 'table', 'idColumn', 'loginColumn', 'hashColumn', 'saltColumn'] as const
+const TABLE_FLAGS = ['url', 'table', 'idColumn', 'loginColumn', 'hashColumn', 'saltColumn'] as const
 export const URL_FLAGS = [...TABLE_FLAGS, 'kernel', 'threads'] as const
 
 export type SourceFlags = Partial<Record<(typeof URL_FLAGS)[number] | 'config' | 'envFile', string>>

@@ -14,7 +14,7 @@ export function fixFor(column: RecordColumn | undefined, length: number): string
   return column && length > column.width ? column.widenTo(Math.max(RECOMMENDED_WIDTH, length)) : null
 }
 
-export function describeFix(fix: string): string {
+function describeFix(fix: string): string {
   return fix.startsWith('-- ') ? fix.slice('-- '.length) : `Run: ${fix}`
 }
 

@@ -18,7 +18,7 @@ import {
 } from './column-scores.js'
 
 /** How a doubt is settled: by a question, by taking the likeliest answer (--yes), or not at all. */
-export type OnDoubt = 'ask' | 'guess' | 'refuse'
+type OnDoubt = 'ask' | 'guess' | 'refuse'
 
 interface Search {
   catalog: Catalog
