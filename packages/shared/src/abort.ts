@@ -57,9 +57,9 @@ export async function withDeadline<Result>(
  * login that waited for one would hold its turn for ever. No library fakes Atomics.waitAsync.
  */
 export async function pause(ms: number): Promise<void> {
-  // Unlike a timer, that wait does not keep the process alive. An open port does.
+  // Unlike a timer, that wait does not keep the process alive. A port with a listener does.
   const { port1 } = new MessageChannel()
-  port1.ref()
+  port1.on('message', () => {}).ref()
   const cell = new Int32Array(new SharedArrayBuffer(4))
   await Atomics.waitAsync(cell, 0, 0, Math.ceil(ms)).value
   port1.close()
