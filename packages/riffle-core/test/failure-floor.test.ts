@@ -87,3 +87,9 @@ test('it recovers from a stall during the only decoy, and times the next', () =>
   ordinaryLogins(40)
   expect(floor.ms).toBe(240)
 })
+
+test('when it knows too many kinds, it forgets the fastest and keeps the slowest', () => {
+  floor.addCheck('slow', 'a', span(500))
+  for (const n of range(300)) floor.addCheck(`kind ${n}`, 'a', span(10))
+  expect(floor.ms).toBe(600)
+})

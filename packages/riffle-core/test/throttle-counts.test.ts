@@ -1,0 +1,34 @@
+import { RateLimiterMemory } from 'rate-limiter-flexible'
+import { createThrottle } from 'riffle-core/throttle'
+import { expect, test, vi } from 'vitest'
+import { networkOf } from '../build/throttle/identity.js'
+import { MemoryCounts } from '../build/throttle/memory-counts.js'
+import { attemptsOn } from './support/limiters.js'
+
+test('an attempt that a wide limit refuses takes no place in a narrow one', async () => {
+  const [pair, account] = [5, 1].map((points) => new RateLimiterMemory({ points, duration: 900 }))
+  const attempt = attemptsOn(createThrottle({ perAccountAndAddress: pair, perAccount: account }))
+  await attempt(false)
+  const reward = vi.spyOn(pair, 'reward')
+  expect([await attempt(true, '192.0.2.2'), reward.mock.calls]).toEqual(['THROTTLED', []])
+})
+
+test('counts in memory are exact while there is room', async () => {
+  // In the shared table, some dozens of this many keys would collide.
+  const counts = new MemoryCounts(900, 10_000)
+  const values = new Set()
+  for (let n = 0; n < 10_000; n++) values.add((await counts.add(`key ${n}`, 1)).value)
+  expect(values).toEqual(new Set([1]))
+})
+
+test.for([
+  ['::ffff:192.0.2.1', '192.0.2.1'],
+  ['[::ffff:c000:201]:443', '192.0.2.1'],
+  ['192.0.2.1:8080', '192.0.2.1'],
+  ['2001:db8:1:2ff:3:4:5:6', '20010db8000102'],
+  ['2001:db8::', '20010db8000000'],
+  ['fe80::1%eth0', 'fe800000000000'],
+  ['1::ffff:c000:201', '00010000000000'],
+])('the network of %s is %s', ([address, network]) => {
+  expect(networkOf(address)).toBe(network)
+})

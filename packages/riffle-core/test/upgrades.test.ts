@@ -1,0 +1,109 @@
+// Which record replaces which, after a right password.
+import { createAuthenticator, createPasswords, createRecords } from 'riffle-core'
+import { withTraits } from 'riffle-shared'
+import { expect, test } from 'vitest'
+import { cheapHasher, expectCode, KEY_A } from '../../../test/support/helpers.js'
+import { OLD, oldScheme, setUp, sha256 } from './support/map-users.js'
+
+const lossy = { ...oldScheme, isLossy: () => true }
+const wrapped = (garlic) =>
+  createRecords({ hasher: cheapHasher(), legacy: [oldScheme] }).wrap(OLD, { garlic })
+
+test.for([
+  ['a legacy record is hashed again', () => OLD, {}, '$riffle$g=5,l=1$'],
+  ['a lossy match is only wrapped', () => OLD, { legacy: [lossy] }, '$riffle-wrap$g=5,l=1$old$'],
+  ['unless rehashLossy is set', () => OLD, { legacy: [lossy], rehashLossy: true }, '$riffle$g=5,l=1$'],
+  ['a weak wrapped record gets the current cost', () => wrapped(4), {}, '$riffle$g=5,l=1$'],
+  ['a strong wrapped record keeps its cost', () => wrapped(6), {}, '$riffle$g=6,l=1$'],
+  [
+    'a weak lossy wrapped record is wrapped again',
+    () => wrapped(4),
+    { legacy: [lossy] },
+    '$riffle-wrap$g=5,l=1$',
+  ],
+  ['a strong lossy wrapped record stays', () => wrapped(6), { legacy: [lossy] }, undefined],
+  [
+    'a lossy match stays if another scheme would open its wrapped form',
+    () => OLD,
+    { legacy: [{ ...oldScheme, parse() {} }, withTraits({ ...lossy })] },
+    undefined,
+  ],
+])('%s', async ([, makeRecord, options, start]) => {
+  const before = await makeRecord()
+  const { users, records } = setUp({ ann: before }, { hasher: cheapHasher({ garlic: 5 }), ...options })
+  expect(await users.authenticate('ann', 'right')).toMatchObject({ ok: true, upgraded: start !== undefined })
+  expect(records.get('ann').slice(0, start?.length)).toBe(start ?? before)
+  expect(await users.authenticate('ann', 'right')).toMatchObject({ ok: true, upgraded: false })
+  expect(await users.authenticate('ann', 'wrong')).toMatchObject({ ok: false })
+})
+
+test('a strong lossy wrapped record still gets a new pepper', async () => {
+  const { users, records } = setUp(
+    { ann: await wrapped(6) },
+    { hasher: cheapHasher({ peppers: [KEY_A] }), legacy: [lossy] },
+  )
+  await users.authenticate('ann', 'right')
+  expect(records.get('ann')).toMatch(/^\$riffle-wrap\$g=6,l=1,k=/)
+})
+
+test('only a Riffle record that matched after normalisation is a lossy match', async () => {
+  const hash = async (password) => `$other$${sha256(password).toString('hex')}`
+  const other = {
+    hash,
+    verify: async (stored, password) => stored === (await hash(password)),
+    needsRehash: () => false,
+    identify: (stored) => (stored.startsWith('$other$') ? { scheme: 'other', cost: '' } : undefined),
+  }
+  const [hasher, typed] = [cheapHasher(), 'e\u0301']
+  const records = createRecords({ hasher: other, legacy: [hasher] })
+  const isLossy = async (maker, password) =>
+    (await records.check(await maker.hash(password), password)).isLossy
+  expect([await isLossy(hasher, typed), await isLossy(hasher, 'é'), await isLossy(other, typed)]).toEqual([
+    true,
+    false,
+    false,
+  ])
+})
+
+test.for([
+  ['throws', () => Promise.reject(new Error('hunter2')), 'SCHEME_FAILED'],
+  ['makes no record', async () => '', 'SCHEME_FAILED'],
+  ['makes a record that cannot be read', async () => '$riffle$cut', 'MALFORMED_RECORD'],
+])('a hasher that %s fails the upgrade, and writes nothing', async ([, hash, code]) => {
+  const { users, records, events } = setUp({ ann: OLD }, { hasher: { ...cheapHasher(), hash } })
+  expect([(await users.authenticate('ann', 'right')).ok, records.get('ann')]).toEqual([true, OLD])
+  expect(events[1]).toMatchObject({ type: 'upgrade-failed', error: { code: `ERR_RIFFLE_${code}` } })
+})
+
+test('an event lasts no longer than its login', async () => {
+  for (const store of [{}, { swapRecord: () => Promise.reject(new Error('down')) }]) {
+    const { users, events } = setUp({ ann: OLD }, { store })
+    const startedAt = performance.now()
+    await users.authenticate('ann', 'right')
+    expect(events[1].durationMs).toBeLessThanOrEqual(performance.now() - startedAt)
+  }
+})
+
+test('a JSON column that a scheme reads is a record, although it has a field called "hash"', async () => {
+  const json = { ...oldScheme, parse: ({ text }) => oldScheme.parse({ text: JSON.parse(text).hash }) }
+  const passwords = createPasswords({ hasher: cheapHasher(), legacy: [json], onEvent() {} })
+  expect([
+    await passwords.verify({ hash: OLD }, 'right'),
+    await passwords.verify({ hash: 'old:' }, 'right'),
+  ]).toEqual([true, false])
+})
+
+test('slips are refused', async () => {
+  const passwords = createPasswords({ hasher: cheapHasher(), legacy: [oldScheme] })
+  await expectCode(() => createAuthenticator({ store: { findByLogin() {} } }), 'INVALID_ARGUMENT')
+  await expectCode(passwords.verify(OLD, 'right', { reload: () => ({ record: OLD }) }), 'INVALID_ARGUMENT')
+  await expectCode(passwords.hash('right', 10), 'INVALID_ARGUMENT')
+  const { users } = setUp({ ann: OLD }, { legacy: [{ ...oldScheme, digest: () => 'text' }] })
+  await expectCode(users.authenticate('ann', 'right'), 'SCHEME_FAILED')
+  await expectCode(users.authenticate(5, 'right'), 'INVALID_ARGUMENT')
+  await expectCode(users.setPassword(null, 'right'), 'INVALID_ARGUMENT')
+  await expectCode(
+    setUp({}, { store: { setRecord: undefined } }).users.setPassword(1, 'x'),
+    'INVALID_ARGUMENT',
+  )
+})
