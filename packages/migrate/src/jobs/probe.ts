@@ -18,7 +18,7 @@ export interface Probe {
 
 interface Proof {
   /** Says why a record is not safe to wrap, if it is not. */
-  doubtAbout(reading: LegacyReading): RiffleError | undefined
+  doubtAbout(reading: LegacyReading, salt: unknown): RiffleError | undefined
   /** Undefined if a probe covers the record. Otherwise a key that is equal for the records that one probe would cover. */
   unprobedKindOf(reading: LegacyReading, salt: unknown): string | undefined
 }
@@ -35,20 +35,20 @@ export async function runProbes(
   const probes = probe === undefined ? [] : [probe].flat()
   if (probe !== undefined && probes.length === 0) throw invalidArgument('probe is an empty list.')
   /**
-   * Stricter than `doubtAbout`. A record that names all its settings may still have been made from an altered
-   * password, and a digest with an empty salt column may have been made in another way than one with a salt.
+   * One probe covers one kind. A record that names all its settings has a kind too, because it may have been made from
+   * an altered password. A row with a value in its salt column may have been made in another way than a row without.
    */
   const kindOf = (reading: Probed, salt: unknown): string =>
     assumptionOf(reading.legacy, reading.setting) === undefined
-      ? reading.legacy.id
-      : `${settingsOf(reading, context.schemes)} ${Boolean(storedValueOf(salt)?.text)}`
-  const provenSettings = new Set<string>()
+      ? JSON.stringify([reading.legacy.id, reading.setting.params.id, layoutsOf(reading, context.schemes)])
+      : `${settingsOf(reading, context.schemes)} ${hasSalt(salt)}`
   const provenLengths = new Set<string>()
   const probedKinds = new Set<string>()
   for (const each of probes) {
     const { reading, salt, digestLength } = await verifyProbe(context, each, signal)
     probedKinds.add(kindOf(reading, salt))
-    provenSettings.add(settingsOf(reading, context.schemes))
+    // The password matched although the scheme ignores the salt column, so the values in that column are stale.
+    if (ignoresSaltColumn(reading, context.schemes)) probedKinds.add(kindOf(reading, undefined))
     provenLengths.add(`${reading.legacy.id} ${digestLength}`)
   }
 
@@ -56,23 +56,29 @@ export async function runProbes(
     const kind = kindOf(reading, salt)
     return probedKinds.has(kind) ? undefined : kind
   }
-  const doubtAbout: Proof['doubtAbout'] = (reading) => {
+  const doubtAbout: Proof['doubtAbout'] = (reading, salt) => {
     const { scheme, mayBeCut, digestLength } = reading
     const assumption = assumptionOf(reading.legacy, reading.setting)
     if (mayBeCut && !provenLengths.has(`${scheme} ${digestLength}`)) return mayBeCutError()
-    if (
-      probes.length === 0 ||
-      assumption === undefined ||
-      provenSettings.has(settingsOf(reading, context.schemes))
-    )
-      return undefined
-    return notProbedError(scheme)
+    if (probes.length === 0 || assumption === undefined || !unprobedKindOf(reading, salt)) return undefined
+    return notProbedError(scheme, salt)
   }
   return { doubtAbout, unprobedKindOf }
 }
 
-export function notProbedError(scheme: string): RiffleError {
-  const message = `No probe has shown that the settings of ${scheme} are right. Add a probe of such an account.`
+/** A wrapped record names its scheme by id alone, so every scheme with that id is asked. The user's own may read it. */
+function ignoresSaltColumn({ legacy }: Probed, schemes: LegacyScheme[]): boolean {
+  const sameId = schemes.filter(({ id }) => id === legacy.id)
+  return [legacy, ...sameId].map(traitsOf).every((traits) => traits && !traits.readSalt)
+}
+
+function hasSalt(salt: unknown): boolean {
+  return Boolean(storedValueOf(salt)?.text)
+}
+
+export function notProbedError(scheme: string, salt: unknown): RiffleError {
+  const rows = hasSalt(salt) ? ' for rows with a value in the salt column' : ''
+  const message = `No probe has shown that the settings of ${scheme} are right${rows}. Add a probe of such an account.`
   return new RiffleError('ERR_RIFFLE_PROBE_FAILED', message)
 }
 
@@ -108,7 +114,14 @@ async function verifyProbe(
     )
   }
   const { ok, isLossy } = await records.check(account.record, probe.password, { salt: account.salt, signal })
-  if (!ok) throw failure(`The password is wrong, or the legacy settings are. ${IDENTIFY}`)
+  if (!ok) {
+    // identify cannot search a wrapped record.
+    const advice =
+      reading.kind === 'wrapped'
+        ? 'The account is wrapped already. Its scheme needs the same pepper and settings as on the day of the wrap.'
+        : IDENTIFY
+    throw failure(`The password is wrong, or the legacy settings are. ${advice}`)
+  }
   const { legacy, setting } = reading
   if (isLossy && assumptionOf(legacy, setting) !== undefined) {
     throw failure(
@@ -133,21 +146,26 @@ async function verifyProbe(
  *
  * @visibleForTesting
  */
-export function settingsOf({ kind, legacy, setting }: Probed, schemes: LegacyScheme[]): string {
+export function settingsOf(reading: Probed, schemes: LegacyScheme[]): string {
+  const { legacy, setting } = reading
   const traits = traitsOf(legacy)
   const chosen = Object.entries(setting.params).filter(([name]) => !traits?.recordedParams?.includes(name))
-  // A wrapped record does not show its old layout. It proves a layout only if no other layout has its settings.
-  const opensAlike = (scheme: LegacyScheme): boolean =>
-    scheme.id === legacy.id && traitsOf(scheme)?.secretTag === traits?.secretTag
-  const readers = kind === 'wrapped' && traits ? schemes.filter(opensAlike) : [legacy]
-  const layouts = new Set(readers.flatMap((reader) => traitsOf(reader)?.layoutFor?.(setting.params) ?? []))
   return JSON.stringify([
     legacy.id,
     traits?.secretTag,
     chosen.sort(),
-    [...layouts],
+    layoutsOf(reading, schemes),
     assumptionOf(legacy, setting),
   ])
+}
+
+/** A wrapped record does not show its old layout or label. It proves a layout only if no other layout has its settings. */
+function layoutsOf({ kind, legacy, setting }: Probed, schemes: LegacyScheme[]): string[] {
+  const traits = traitsOf(legacy)
+  const opensAlike = (scheme: LegacyScheme): boolean =>
+    scheme.id === legacy.id && traitsOf(scheme)?.secretTag === traits?.secretTag
+  const readers = kind === 'wrapped' && traits ? schemes.filter(opensAlike) : [legacy]
+  return [...new Set(readers.flatMap((reader) => traitsOf(reader)?.layoutFor?.(setting.params) ?? []))]
 }
 
 /**

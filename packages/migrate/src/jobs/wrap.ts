@@ -74,8 +74,9 @@ export async function wrap(context: JobContext, options: WrapOptions = {}): Prom
     consider(reading, row) {
       if (reading.kind === 'unreadable') return reading.error
       if (reading.kind !== 'legacy') return undefined
-      if (options.onlyProbed && unprobedKindOf(reading, row.salt)) return notProbedError(reading.scheme)
-      const length = doubtAbout(reading) ?? lengthOf(reading, row)
+      if (options.onlyProbed && unprobedKindOf(reading, row.salt))
+        return notProbedError(reading.scheme, row.salt)
+      const length = doubtAbout(reading, row.salt) ?? lengthOf(reading, row)
       return typeof length === 'number' ? { length, make: () => wrapRow(row) } : length
     },
     onPlanned(row, reading) {
