@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { hashSync } from 'bcrypt'
 import { sql } from 'kysely'
+import { bcrypt } from 'riffle-migrate'
 import { expect, test } from 'vitest'
 import { connect, emptyDatabase, onEachDatabase, run } from '../../../test/support/databases.js'
 import { cheapHasher, expectNoSecrets, KEY_A, range } from '../../../test/support/helpers.js'
@@ -37,7 +38,7 @@ async function init(
   const result = await command(args, { cwd, env, input: passwords.join('\n') })
   const path = join(cwd, 'users.mjs')
   const logIn = (attempts, more = {}) =>
-    logInThrough('users.mjs', attempts, { cwd, env: { DATABASE_URL: url, ...env, ...more } })
+    logInThrough('users.mjs', attempts, { cwd, env: { RIFFLE_DATABASE_URL: url, ...env, ...more } })
   return { ...result, cwd, logIn, source: existsSync(path) ? readFileSync(path, 'utf8') : undefined }
 }
 
@@ -118,7 +119,9 @@ onEachDatabase(() => {
     const env = { DATABASE_URL: url }
     const { logIn, stdout } = await init(`${url}?schema=staging`, { env })
     expect(stdout).toMatch(/schema "staging".*set RIFFLE_DATABASE_URL/s)
-    await expect(logIn([])).rejects.toThrow('Set the environment variable RIFFLE_DATABASE_URL')
+    await expect(logIn([], { RIFFLE_DATABASE_URL: '' })).rejects.toThrow(
+      'Set the environment variable RIFFLE_DATABASE_URL',
+    )
     expect(await logIn([['user1', 'right']], { RIFFLE_DATABASE_URL: `${url}?schema=staging` })).toEqual([
       true,
     ])
@@ -126,6 +129,14 @@ onEachDatabase(() => {
     expect((await run(db, 'select password_hash from staging.users')).rows[0].password_hash).toMatch(
       /^\$riffle\$/,
     )
+  })
+
+  test('the module reads DATABASE_URL only if that variable holds the URL that init used', async () => {
+    const { url } = await usersTable('postgres', bcryptRows(1))
+    expect((await init(url, { env: { DATABASE_URL: '' } })).source).toContain(
+      `required('RIFFLE_DATABASE_URL')`,
+    )
+    expect((await init(url, { env: { DATABASE_URL: url } })).source).toContain(`required('DATABASE_URL')`)
   })
 }, ['postgres'])
 
@@ -162,6 +173,27 @@ test('--yes replaces no file, and does not guess between two tables', async () =
   expect((await init(url, { flags: ['--yes', '--table', 'customers'] })).source).toContain(
     `table: 'customers'`,
   )
+})
+
+test.for(['users_backup', 'users_2019'])('a probe does not choose %s over users', async (copy) => {
+  const { url, db } = await usersTable('sqlite', bcryptRows(2))
+  await run(db, `create table ${copy} as select * from users`)
+  await run(db, 'delete from users where id = 2')
+  expect(await init(url, { probes: ['user2'], passwords: ['right'] })).toMatchObject({
+    code: 2,
+    source: undefined,
+    stdout: expect.stringContaining('Table: "users"'),
+  })
+})
+
+test.for([
+  [[], /Keep the module that wrapped them/],
+  [[KEY_A], /Put that key in RIFFLE_PEPPERS/],
+])('no module is written that would lock out wrapped rows (%#)', async ([peppers, advice]) => {
+  const { url, migrator } = await usersTable('sqlite', bcryptRows(1))
+  const hasher = peppers.length > 0 ? cheapHasher({ peppers }) : cheapHasher()
+  await migrator({ hasher, legacy: [bcrypt({ pepper: 'devise' })] }).wrap()
+  expect(await init(url)).toMatchObject({ code: 2, source: undefined, stderr: expect.stringMatching(advice) })
 })
 
 test('a name that Kysely would split is refused', async () => {
@@ -245,14 +277,14 @@ test('a salted and an unsalted digest of one length need a probe each', async ()
   expect(await logIn(['user2', 'user4'].map((login) => [login, passwordOf(login)]))).toEqual([true, true])
 })
 
-test('an export file as --url leads to the manual', async () => {
+test.for(['users.csv', 'users.json'])('the export file %s as --url leads to the manual', async (file) => {
   const cwd = snippetFolder()
-  writeFileSync(join(cwd, 'users.csv'), 'email,password_digest\n')
-  expect(await init('users.csv', { cwd })).toMatchObject({
+  writeFileSync(join(cwd, file), 'email,password_digest\n')
+  expect(await init(file, { cwd })).toMatchObject({
     code: 2,
     stderr: expect.stringContaining('docs/commands.md#exports-from-providers'),
   })
-  expect(readdirSync(cwd).sort()).toEqual(['node_modules', 'users.csv'])
+  expect(readdirSync(cwd).sort()).toEqual(['node_modules', file])
 })
 
 test.runIf(hasTerminals)('on a terminal it asks where it is unsure, and hides the passwords', async () => {

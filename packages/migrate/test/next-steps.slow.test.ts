@@ -1,6 +1,7 @@
 // A user who does only what the commands print must reach the end.
 import { readFileSync, writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
+import { hashSync } from 'bcrypt'
 import { bcrypt } from 'riffle-migrate'
 import { expect, test } from 'vitest'
 import { onEachDatabase, run } from '../../../test/support/databases.js'
@@ -93,7 +94,7 @@ function folderWithModule(url, options) {
     join(cwd, 'users.mjs'),
     `import Sqlite from 'better-sqlite3'
     import { Kysely, SqliteDialect } from 'kysely'
-    import { argon2idHasher, builtInScheme, createMigrator, defaultSchemes } from 'riffle-migrate'
+    import { argon2idHasher, bcrypt, builtInScheme, createMigrator, defaultSchemes } from 'riffle-migrate'
     export const db = new Kysely({ dialect: new SqliteDialect({ database: new Sqlite(${JSON.stringify(url)}) }) })
     export const users = createMigrator({ db, table: 'users', columns: { id: 'id', login: 'email', hash: 'password_hash' }, ${options} })`,
   )
@@ -136,6 +137,72 @@ test('nobody is told to empty rows that only the module can read', async () => {
   )
   await run(db, `update users set password_hash = '${'ab'.repeat(16)}'`)
   expect((await command(['audit', '--url', url])).stdout).toMatch(/init --probe.*with --config instead\.\n$/s)
+})
+
+const SALT_COLUMN = `columns: { id: 'id', login: 'email', hash: 'password_hash', salt: 'salt' }`
+
+async function saltedAndUnsalted(saltedRecord, legacy) {
+  const rows = [
+    { password_hash: hashSync(passwordOf('user1'), 4), salt: null },
+    { password_hash: saltedRecord, salt: 'grain' },
+  ]
+  const table = await usersTable('sqlite', rows, { more: 'salt text' })
+  return { ...table, cwd: folderWithModule(table.url, `${SALT_COLUMN}, legacy: [${legacy}]`) }
+}
+
+test('rows with a stale salt are wrapped by the next step', async () => {
+  const { cwd, records } = await saltedAndUnsalted(
+    hashSync(passwordOf('user2'), 4),
+    `builtInScheme('bcrypt')`,
+  )
+  const args = [
+    'wrap',
+    '--config',
+    'users.mjs',
+    '--probe',
+    'user1',
+    '--yes',
+    '--garlic',
+    '4',
+    '--only-probed',
+  ]
+  const { stdout } = await command(args, { cwd, input: passwordOf('user1') })
+  expect(stdout).toMatch(/Wrote 1 row.*--skip-probe in place of --only-probed/s)
+  const { line, input } = nextCommand(stdout)
+  expect((await paste(line, { cwd, input })).code).toBe(0)
+  expect((await records())[1]).toMatch(/^\$riffle-wrap\$/)
+})
+
+test('a whole record with no salt leads to a split table, and is not emptied', async () => {
+  const { cwd } = await saltedAndUnsalted(BCRYPT, `builtInScheme('bcrypt', { input: '<password><salt>' })`)
+  const audit = await command(['audit', '--config', 'users.mjs'], { cwd })
+  const { line, input } = nextCommand(audit.stdout)
+  const identify = await paste(line, { cwd, input })
+  expect(identify.stdout).toContain(`    builtInScheme('bcrypt')\n`)
+  for (const { stdout } of [audit, identify]) {
+    expect(stdout).toMatch(/split the table.*"where"/)
+    expect(stdout).not.toMatch(/empty|damaged|legacy: \[/)
+  }
+})
+
+test('the audit says that it has not checked the old pepper, and its command checks it', async () => {
+  const { url, migrator } = await usersTable('sqlite', [{ password_hash: hashSync('rightdevise', 4) }])
+  await migrator({ legacy: [bcrypt({ pepper: 'devise' })] }).wrap()
+  const cwd = folderWithModule(url, 'legacy: [bcrypt({ pepper: process.env.OLD })]')
+  const { stdout } = await command(['audit', '--check', '--config', 'users.mjs'], {
+    cwd,
+    env: { OLD: 'other' },
+  })
+  expect(stdout).toMatch(/Keep the old system's pepper.*was not checked.*wrap --dry-run --probe LOGIN/s)
+  const args = ['wrap', '--dry-run', '--probe', 'user1', '--config', 'users.mjs']
+  const probeWith = (OLD) => command(args, { cwd, env: { OLD }, input: 'right' })
+  expect((await probeWith('devise')).stdout).toContain('Every probe verified.')
+  const { code, stderr } = await probeWith('other')
+  expect([code === 0, stderr.includes('same pepper'), stderr.includes('identify')]).toEqual([
+    false,
+    true,
+    false,
+  ])
 })
 
 test('a hostile name stays text in a printed command', async () => {

@@ -60,7 +60,10 @@ function schemeTable({ total, counts, schemes }: AuditReport): string[] {
   return rows.map((row) => row.map(align).join('  ').trimEnd())
 }
 
-function pepperFindings({ peppers, missingPeppers }: AuditReport, flags: SourceFlags): string[] {
+function pepperFindings(
+  { peppers, missingPeppers, needOldPepper }: AuditReport,
+  flags: SourceFlags,
+): string[] {
   const meaning = hasAppKeys(flags)
     ? 'None of your keys has this id, so these rows cannot log in.'
     : 'These rows were not checked. To check them, set RIFFLE_PEPPERS or use --config.'
@@ -73,6 +76,11 @@ function pepperFindings({ peppers, missingPeppers }: AuditReport, flags: SourceF
       ({ pepperId, count }) =>
         `Missing pepper: ${pepperId}, for ${formatRows(count)}. ${meaning}${envFileHint(flags)}`,
     ),
+    ...(needOldPepper.count > 0
+      ? [
+          `Old pepper: needed for ${formatRows(needOldPepper.count)}, although wrapped. Keep the old system's pepper or key, and its scheme in legacy. An audit cannot tell whether its value is right.`,
+        ]
+      : []),
   ]
 }
 

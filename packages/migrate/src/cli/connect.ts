@@ -14,7 +14,8 @@ type KyselyModule = typeof import('kysely')
 const POSTGRES_URL = /^postgres(ql)?:\/\//i
 const MYSQL_URL = /^(mysql|mariadb):\/\//i
 const SQLITE_HEADER = 'SQLite format 3'
-const EXPORT_FILE = /\.(csv|tsv|jsonl|ndjson)$/i
+/** An app's package.json is no export of accounts. */
+const EXPORT_FILE = /\.(csv|tsv|jsonl|ndjson)$|(?<!\bpackage)\.json$/i
 
 const CONNECT_TIMEOUT_MS = 10_000
 /** The driver blocks the whole process while it waits, so Ctrl-C is not heard for this long. */

@@ -1,6 +1,15 @@
 import type { Command } from 'commander'
-import { escapeForTerminal, invalidArgument, type RawValue, readPasswords, traitsOf } from 'riffle-shared'
+import type { LegacyScheme } from 'riffle-core'
+import {
+  escapeForTerminal,
+  hasCode,
+  invalidArgument,
+  type RawValue,
+  readPasswords,
+  traitsOf,
+} from 'riffle-shared'
 import type { Identification } from '../identify/candidate.js'
+import { completeSchemes } from '../schemes.js'
 import { codeLine, commandOn, type SourceFlags } from './command-line.js'
 import { print, printJson } from './format.js'
 import { isSaltName } from './init/column-scores.js'
@@ -20,6 +29,8 @@ interface Subject {
   salt?: RawValue | undefined
   /** Set if the salt comes from a column that the migrator does not name yet. */
   newSaltColumn?: string | undefined
+  /** The schemes that the migrator lists, beyond the defaults. */
+  schemes?: LegacyScheme[]
   /** The id of a scheme that the migrator lists, beyond the defaults, under which this password is right. */
   listedSchemeFor?(password: string): Promise<string | undefined>
 }
@@ -69,8 +80,10 @@ export async function identifyCommand(given: string | undefined, flags: Identify
     try {
       const matches = await searchWithProgress(subject.record, password, { salt, pepper, signal })
       const best = matches[0] as Identification
+      const saltLines = best.needsSaltColumn ? saltAdvice(subject, flags) : []
       if (flags.json) printJson({ matches: matches.map(({ scheme, code }) => ({ id: scheme.id, code })) })
-      else print(describeMatches(matches, best.needsSaltColumn ? saltAdvice(subject, flags) : [], flags))
+      else if (canJoin(best.scheme, subject.schemes)) print(describeMatches(matches, saltLines, flags))
+      else print(describeConflict(best, saltLines, flags))
       warnIfLong(best.scheme.id)
       return 0
     } catch (error) {
@@ -95,7 +108,7 @@ function findSubject(flags: IdentifyFlags, login: string): Promise<Subject> {
   // A module's migrator has its own columns, so the salt is taken from the rest of the row.
   const source = flags.config === undefined ? flags : { ...flags, saltColumn: undefined }
   return withMigrator(source, { writes: false }, async (migrator) => {
-    const { store, records } = contextOrFail(migrator)
+    const { store, records, schemes } = contextOrFail(migrator)
     const { record, salt, user } = await findAccount(store, login)
     const row: Record<string, unknown> = Object(user)
     const newSaltColumn =
@@ -112,6 +125,7 @@ function findSubject(flags: IdentifyFlags, login: string): Promise<Subject> {
       record,
       salt: (newSaltColumn === undefined ? salt : (row[newSaltColumn] as RawValue | null)) ?? undefined,
       newSaltColumn,
+      schemes: schemes.filter((scheme) => !traitsOf(scheme)?.isDefault),
       async listedSchemeFor(password) {
         if (reading.kind !== 'legacy' || traitsOf(reading.legacy)?.isDefault) return undefined
         return (await records.check(record, password, { salt })).ok ? reading.scheme : undefined
@@ -128,6 +142,33 @@ function saltAdvice({ newSaltColumn }: Subject, { config }: IdentifyFlags): stri
     ]
   }
   return config === undefined ? [`Name the salt's column in columns.salt, or pass salt to verify.`] : []
+}
+
+/** A list in which two schemes read the same records is refused, and the app would not start. */
+function canJoin(scheme: LegacyScheme, listed: LegacyScheme[] = []): boolean {
+  try {
+    completeSchemes([scheme, ...listed])
+    return true
+  } catch (error) {
+    if (hasCode(error, 'ERR_RIFFLE_INVALID_ARGUMENT')) return false
+    throw error
+  }
+}
+
+function describeConflict(
+  { code, imports, environment }: Identification,
+  saltLines: string[],
+  flags: IdentifyFlags,
+): string[] {
+  return [
+    `The password matches under this scheme, which needs ${imports.join(' and ')} from riffle-migrate:`,
+    codeLine(code),
+    ...saltLines,
+    ...environment.map((name) => `Put the pepper in the variable ${name}.`),
+    'Do not add it to your legacy list. A scheme in that list reads records of the same shape, so the module would not load.',
+    'Next: if the listed scheme is right for other accounts, split the table: make one migrator for each scheme, with a "where" that selects its rows. If it is right for no account, replace it. Then run:',
+    ...commandOn(flags, 'audit'),
+  ]
 }
 
 function describeMatches(

@@ -7,6 +7,7 @@ import { formatSomeIds } from './format.js'
 import { hasAppKeys } from './pepper-ids.js'
 
 export const SEE_ALL_ROWS = 'connect as a database user that has BYPASSRLS, so that no row is hidden'
+/** Only for records that can never be opened. A record that is merely unreadable here may be whole, and must be kept. */
 const RESET = 'empty the hash column of those rows and send their owners a password reset'
 
 export function stepAfterAudit(report: AuditReport, flags: SourceFlags, isVerifyOnly: boolean): string[] {
@@ -17,6 +18,20 @@ export function stepAfterAudit(report: AuditReport, flags: SourceFlags, isVerify
       ? ['Warning: fix the logins that are listed above, or their owners may be locked out.']
       : []),
     ...stepForRecords(report, flags, isVerifyOnly),
+    ...(report.counts.legacy + report.counts.unreadable === 0 ? oldPepperCheck(report, flags) : []),
+  ]
+}
+
+export function wrappedRowsWith({ unreadable }: AuditReport, code: RiffleErrorCode): RowProblem | undefined {
+  return unreadable.find((problem) => problem.code === code && problem.scheme === 'riffle-wrap')
+}
+
+function oldPepperCheck({ needOldPepper }: AuditReport, flags: SourceFlags): string[] {
+  if (needOldPepper.count === 0) return []
+  return [
+    `The old system's pepper was not checked. To check it, run:`,
+    ...commandOn(flags, 'wrap', '--dry-run', '--probe', 'LOGIN'),
+    describeLogin('LOGIN', needOldPepper),
   ]
 }
 
@@ -33,29 +48,31 @@ function stepForRecords(report: AuditReport, flags: SourceFlags, isVerifyOnly: b
       `add the missing key to ${placeOfPeppers(flags)}. "npx --no riffle-core peppers" shows the id of each key in RIFFLE_PEPPERS. If the key is lost, ${RESET}`,
     )
   }
-  if (
-    report.unreadable.some(
-      ({ code, scheme }) => code === 'ERR_RIFFLE_UNKNOWN_SCHEME' && scheme === 'riffle-wrap',
-    )
-  ) {
+  if (wrappedRowsWith(report, 'ERR_RIFFLE_UNKNOWN_SCHEME')) {
     // The records are sound. They only need the scheme, with its secret, that they were wrapped under.
     return [
-      `Next: the wrapped rows need the scheme that is named above. Make sure that your module lists it in legacy, with its pepper. Then run:`,
+      `Next: the wrapped rows need the scheme that is named above. They are not damaged. Put that scheme and its pepper back in your module's legacy list. Then run:`,
       ...commandOn({ config: flags.config ?? 'users.mjs', envFile: flags.envFile }, 'audit'),
     ]
   }
+  const canWrap = report.wrapSeconds !== null
   const unknown = unreadable('ERR_RIFFLE_UNKNOWN_SCHEME')
   if (unknown) {
+    const giveUp = [
+      '  If you cannot, keep those records, because they may be whole. Send their owners a password reset, which replaces them.',
+      ...(canWrap && report.counts.legacy > 0
+        ? ['  You can wrap the other rows meanwhile:', ...commandOn(flags, 'wrap', '--dry-run')]
+        : []),
+    ]
     return [
       ...identifyStep(flags, 'find the scheme of the unreadable rows', unknown),
-      // Without the module, a row that the app reads well can look unreadable. Nobody must be told to empty it.
-      flags.config === undefined
-        ? '  If your app has such a module already, run the audit with --config instead.'
-        : `  If you cannot, ${RESET}. They cannot log in as they are.`,
+      // Without the module, a row that the app reads well can look unreadable.
+      ...(flags.config === undefined
+        ? ['  If your app has such a module already, run the audit with --config instead.']
+        : giveUp),
     ]
   }
   const [assumed] = report.assumed
-  const canWrap = report.wrapSeconds !== null
   if (assumed) {
     const skip = [
       '  If you know no such password, you can go on without this proof:',
@@ -67,19 +84,27 @@ function stepForRecords(report: AuditReport, flags: SourceFlags, isVerifyOnly: b
     ]
   }
   if (unreadable('ERR_RIFFLE_COST_LIMIT')) {
-    return thenAudit(`raise the limit that the unreadable rows exceed, in a --config module, or ${RESET}`)
-  }
-  const damaged = unreadable('ERR_RIFFLE_MALFORMED_RECORD')
-  if (damaged?.message.includes('columns.salt')) {
     return thenAudit(
-      `name the salt's column in columns.salt. If it is named already, restore the missing salts from a backup, or ${RESET}`,
+      'raise the limit that the unreadable rows exceed, in a --config module, or send their owners a password reset',
     )
   }
+  const saltless = report.unreadable.find(({ message }) => message.includes('columns.salt'))
+  if (saltless) {
+    return [
+      'Next: some rows have no salt, and their scheme needs a salt. Keep their records, which may be whole. Find out whether they were made without a salt:',
+      ...commandOn(flags, 'identify', '--login', 'LOGIN'),
+      describeLogin('LOGIN', saltless),
+      '  If they were, split the table with "where": one migrator for the rows with a salt, and another for the rows without.',
+      `  If they were not, name the salt's column in columns.salt, or restore the missing salts from a backup.`,
+    ]
+  }
+  const damaged = unreadable('ERR_RIFFLE_MALFORMED_RECORD')
   if (damaged) {
     return [
-      ...thenAudit(`restore the cut or damaged rows (${formatSomeIds(damaged)}) from a backup, or ${RESET}`),
+      ...thenAudit(`restore the cut or damaged rows (${formatSomeIds(damaged)}) from a backup`),
       '  If those records are whole, they may be of another scheme. To find it, run:',
       ...commandOn(flags, 'identify', '--login', 'LOGIN'),
+      `  Only if you can see that they are cut, and no backup has them, ${RESET}.`,
     ]
   }
   if (report.unreadable.some(({ code }) => code !== 'ERR_RIFFLE_UNKNOWN_PEPPER')) {

@@ -19,6 +19,8 @@ export interface WrapFlags extends JobFlags {
 
 type Rows = { count: number; ids: unknown[] }
 
+const PROBES_VERIFIED = 'Every probe verified.'
+
 export async function wrapCommand(migrator: Migrator, flags: WrapFlags): Promise<number> {
   checkMayWrite(migrator, 'wrap', flags)
   const garlic = parseInteger(flags.garlic, '--garlic', 4, 20)
@@ -49,7 +51,11 @@ export async function wrapCommand(migrator: Migrator, flags: WrapFlags): Promise
       review,
       words: wordsOf(flags, logins),
       describePlan: (plan) => describePlan(plan, flags),
-      nextSteps: (report) => stepsAfterWrap(report, flags),
+      nextSteps: (report) => [
+        // An empty plan is not described, and a probe may have been the only purpose of this run.
+        ...(probe && report.planned === 0 ? [PROBES_VERIFIED] : []),
+        ...stepsAfterWrap(report, flags),
+      ],
       afterDryRun: (plan) => stepsAfterDryRun(plan, flags),
     },
     flags,
@@ -77,7 +83,7 @@ function describePlan(plan: WrapReport, flags: WrapFlags): string[] {
     pepperId
       ? `The records get the pepper ${pepperId}, which is ${describeKey(pepperId, true, flags)}. The app must have this key.`
       : 'The records get no pepper.',
-    ...(flags.probe ? ['Every probe verified.'] : []),
+    ...(flags.probe ? [PROBES_VERIFIED] : []),
     ...unprobed.map(
       (rows) => `No probe covers ${rows.scheme}: ${formatRows(rows.count)} (${formatSomeIds(rows)}).`,
     ),
@@ -112,7 +118,7 @@ function stepsAfterWrap(report: WrapReport, flags: WrapFlags): string[] {
   if (report.skipped.length === 0) return [backups, 'Next: check that no legacy record is left:', ...check]
   return [
     backups,
-    'Next: the skipped rows cannot be wrapped as they are. Fix the cause that is listed above, or empty their hash column and send their owners a password reset. Then run:',
+    'Next: the skipped rows cannot be wrapped as they are. Their records may be whole, so keep them. To see what they need, run:',
     ...check,
   ]
 }
@@ -124,8 +130,8 @@ function skippedForProbe({ skipped }: WrapReport): Rows[] {
 /** The wrap command, with one more probe for each group of rows. */
 function commandWithProbes(flags: WrapFlags, logins: string[], groups: Rows[], more: string[]): string[] {
   const placeholders = groups.map((_, index) => (groups.length === 1 ? 'LOGIN' : `LOGIN_${index + 1}`))
-  const wayOut =
-    '  If you know no such password, leave out that --probe. With no probe at all, pass --skip-probe.'
+  const skipProbe = flags.onlyProbed ? '--skip-probe in place of --only-probed' : '--skip-probe'
+  const wayOut = `  If you know no such password, leave out that --probe. With no probe at all, pass ${skipProbe}.`
   return [
     ...commandOn(flags, ...wordsOf(flags, [...logins, ...placeholders]), ...more),
     ...groups.map((rows, index) => describeLogin(placeholders[index] as string, rows)),

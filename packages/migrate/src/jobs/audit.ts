@@ -5,7 +5,7 @@ import { type AssumedScheme, AssumedSchemes } from './assumed-schemes.js'
 import { fixFor } from './column-width.js'
 import type { JobContext, Readable } from './context.js'
 import { type LoginDifference, type StoredRecord, type TablePlace, withPauses } from './job-store.js'
-import { noRows, type RowProblem, RowProblems, totalOf } from './row-problems.js'
+import { addRow, noRows, type RowProblem, RowProblems, totalOf } from './row-problems.js'
 import { type SchemeCount, SchemeTally } from './scheme-tally.js'
 import { estimateSeconds, steadyMs, suggestFloor } from './timing.js'
 import { createLengthGauge } from './wrapped-length.js'
@@ -24,6 +24,8 @@ export interface AuditReport<Id = unknown> extends TablePlace {
   peppers: { pepperId: string; count: number; isCurrent: boolean }[]
   /** Pepper ids that records name and that the hasher has no key for. */
   missingPeppers: { pepperId: string; count: number }[]
+  /** Wrapped rows that open only with a secret of the old system. Only a probe shows that the secret is right. */
+  needOldPepper: { count: number; ids: Id[] }
   /** `width` is null where there is no limit. `fix` is the ALTER TABLE to run, if one is needed. */
   column: { width: number | null; needed: number; fix: string | null }
   /** Rows that share a login, and so cannot log in. `ids` holds the first 1,000. */
@@ -100,7 +102,10 @@ export async function audit(context: JobContext, options: CallOptions | undefine
   }
 }
 
-type RowCounts = Pick<AuditReport, 'assumed' | 'unreadable' | 'peppers' | 'missingPeppers'> & {
+type RowCounts = Pick<
+  AuditReport,
+  'assumed' | 'unreadable' | 'peppers' | 'missingPeppers' | 'needOldPepper'
+> & {
   tally: SchemeTally
   noPassword: number
   longestWrapped: number
@@ -122,6 +127,7 @@ async function countRows(
   const rowsOfKnownPepper = new Map<string, number>()
   const rowsOfMissingPepper = new Map<string, number>()
   const assumed = new AssumedSchemes()
+  const needOldPepper = noRows()
   let longestWrapped = 0
   let noPassword = 0
 
@@ -139,6 +145,7 @@ async function countRows(
         tally.add(reading, row)
         if (reading.kind !== 'legacy') countPepper(rowsOfKnownPepper, pepperIdOf(row))
         else if (traitsOf(reading.legacy)?.isDefault) assumed.add(row.id, reading)
+        if (reading.kind === 'wrapped' && traitsOf(reading.legacy)?.secretTag) addRow(needOldPepper, row.id)
         longestWrapped = Math.max(longestWrapped, wrappedLengthOf(reading, row))
       }
     }
@@ -148,6 +155,7 @@ async function countRows(
     tally,
     noPassword,
     longestWrapped,
+    needOldPepper,
     assumed: assumed.list(),
     unreadable: problems.list(),
     peppers: Array.from(rowsOfKnownPepper, ([pepperId, count]) => ({

@@ -111,7 +111,13 @@ async function findHashColumn(search: Search): Promise<{ name: TableName; hash: 
       `No column looks like password hashes. Check the URL, or name the column with --table and --hash-column. The tables are: ${present}.`,
     )
   }
-  for (const option of options.length > 1 && search.probes.length > 0 ? options : []) {
+  // A copy of the table holds logins too. So a probe only settles a close call, and never in favour of a copy.
+  const topScore = Math.max(...options.map(({ score }) => score))
+  const contenders = options.filter(
+    ({ name, score }) =>
+      topScore - score < CLEAR_LEAD && scoreTable(name.table) >= 0 && name.schema === undefined,
+  )
+  for (const option of options.length > 1 && search.probes.length > 0 ? contenders : []) {
     const columns = await catalog.columns(option.name)
     const holds = await Promise.all(columns.map((column) => holdsProbe(search, option.name, column)))
     if (holds.includes(true)) option.score += PROBE_FOUND

@@ -4,6 +4,8 @@ import type { Command } from 'commander'
 import { createHasher } from 'riffle-core'
 import { hasCode, invalidArgument } from 'riffle-shared'
 import { createMigrator } from '../../create-migrator.js'
+import type { AuditReport } from '../../jobs/audit.js'
+import type { RowProblem } from '../../jobs/row-problems.js'
 import { ignoredByLoginColumn } from '../../sql/collation.js'
 import type { AnyDatabase, Dialect } from '../../sql/dialect.js'
 import type { Columns } from '../../sql/table.js'
@@ -12,9 +14,9 @@ import { confirm } from '../ask.js'
 import { describeAudit } from '../audit-report.js'
 import type { SourceFlags } from '../command-line.js'
 import { connectionFailure, schemaInUrl, sqlitePath } from '../connect.js'
-import { loadEnvFile } from '../env-file.js'
-import { formatPlace, print } from '../format.js'
-import { stepAfterAudit } from '../next-step.js'
+import { envFileHint, loadEnvFile } from '../env-file.js'
+import { formatPlace, formatRows, formatSomeIds, print } from '../format.js'
+import { stepAfterAudit, wrappedRowsWith } from '../next-step.js'
 import { checkNames, contextOrFail, type DatabaseUrl, databaseUrlOf, withDatabase } from '../open-migrator.js'
 import { peppersFromEnvironment } from '../pepper-ids.js'
 import { Catalog } from './catalog.js'
@@ -94,6 +96,7 @@ async function writeModule(
   const columns = { ...found.columns, salt: keepsSalt ? salt : undefined }
   const migrator = createMigrator({ ...settings, columns, legacy: finder.list.schemes })
   const report = await migrator.audit()
+  refuseIfWrappedRowsStayShut(report, flags)
   const plan: ModulePlan = {
     connection: connectionOf(catalog.dialect.name, database, out),
     ...{ table, columns, columnIgnores, pepperEncoding },
@@ -115,6 +118,22 @@ async function writeModule(
     ...stepAfterAudit(report, withModule, false),
   ])
   return 0
+}
+
+/** A wrapped record does not hold the old pepper, so init cannot work its scheme out again. */
+function refuseIfWrappedRowsStayShut(report: AuditReport, flags: InitFlags): void {
+  const refusal = (rows: RowProblem, advice: string): Error =>
+    invalidArgument(
+      `No module was written, because it would lock out ${formatRows(rows.count)} (${formatSomeIds(rows)}). ${rows.message} The records are not damaged. ${advice}`,
+    )
+  const withoutKey = wrappedRowsWith(report, 'ERR_RIFFLE_UNKNOWN_PEPPER')
+  if (withoutKey) throw refusal(withoutKey, `Put that key in RIFFLE_PEPPERS.${envFileHint(flags)}`)
+  const withoutScheme = wrappedRowsWith(report, 'ERR_RIFFLE_UNKNOWN_SCHEME')
+  if (!withoutScheme) return
+  throw refusal(
+    withoutScheme,
+    'Keep the module that wrapped them, with that scheme and its pepper in legacy. If the module is lost, run init on a backup from before the wrap.',
+  )
 }
 
 /** Comes first, so that nobody answers questions for a module that cannot be written. True if it replaces a file. */
@@ -159,9 +178,8 @@ function connectionOf(dialect: Dialect['name'], { url, source }: DatabaseUrl, ou
     const path = relative(dirname(resolve(out)), resolve(sqlitePath(url, source)))
     return { dialect, path: path.replaceAll(sep, '/') }
   }
-  // If DATABASE_URL names another database, a module that read it would migrate the wrong table.
-  const isTaken = process.env.DATABASE_URL && process.env.DATABASE_URL !== url
-  return { dialect, variable: isTaken ? 'RIFFLE_DATABASE_URL' : 'DATABASE_URL' }
+  // Even where DATABASE_URL is not set now, a .env file may later set it to another database, which wrap would rewrite.
+  return { dialect, variable: process.env.DATABASE_URL === url ? 'DATABASE_URL' : 'RIFFLE_DATABASE_URL' }
 }
 
 function variablesToSet({ connection, schemes, pepperEncoding }: ModulePlan): string[] {
