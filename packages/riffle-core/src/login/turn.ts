@@ -68,7 +68,7 @@ export class Turn<Id, Result> {
     const durationMs = span.endedAt - span.startedAt
     floor.addCheck(`${scheme} ${reading.cost} ${tries}`, fingerprintOf(reading), span)
     if (match) {
-      this.#report.addFloor(this.#startedAt + floor.ms)
+      this.#report.addMatch(this.#startedAt + floor.ms)
       return onMatch(reading, match, durationMs)
     }
     // Count the guess now. If the decoy hash below throws, the client still learns that the password was wrong.

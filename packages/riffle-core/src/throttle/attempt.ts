@@ -64,6 +64,8 @@ export class RunningAttempt {
   /** The attempt of another throttle that this attempt runs in. */
   outer: RunningAttempt | undefined
   isRunning = false
+  /** Whether one of its own checks has found the password right. */
+  hasMatch = false
   #checksBefore = 0
   readonly #registry: Registry
   readonly #groupKey: string | undefined
@@ -133,9 +135,10 @@ export class RunningAttempt {
     const unawaited = this.#findings.flatMap((findings) =>
       [...findings.unawaited].flatMap(([check, number]) => (number > this.#checksBefore ? check : [])),
     )
-    for (const check of this.watched) if (await check.isRight) return false
+    // A watched promise can also be a plugin's own answer, so `true` is believed only if a record really matched.
+    for (const check of this.watched) if ((await check.isRight) && this.hasMatch) return false
     for (const check of unawaited) if (!(await check.isRight) && !check.isTaken) return true
-    return running.length > 0
+    return (await Promise.all(running.map(({ isRight }) => isRight))).includes(false)
   }
 
   get #findings(): Findings[] {
@@ -193,7 +196,9 @@ export class CheckReport {
     }
   }
 
-  addFloor(endsAt: number): void {
+  /** The password was right. A wrong password's check would have lasted until `endsAt`. */
+  addMatch(endsAt: number): void {
+    for (const owner of this.#owners) owner.hasMatch = true
     for (const findings of this.#findings) findings.floorEndsAt = Math.max(findings.floorEndsAt, endsAt)
   }
 }
