@@ -117,7 +117,10 @@ describe.for([
     'does not see the marker %j',
     async (marker) => {
       const { users } = setUp({ ann: marker }, { legacy: [plain], maxFailureFloorMs: 0 })
-      expect(await users.authenticate('ann', marker.trim())).toEqual({ ok: false, reason: 'no-password' })
+      expect(await users.authenticate('ann', marker.trim())).toEqual({
+        ok: false,
+        reason: /^(!|!!|\*|!\w+)$/.test(marker.trim()) ? 'no-password' : 'unreadable',
+      })
     },
   )
 

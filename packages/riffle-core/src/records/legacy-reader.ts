@@ -2,7 +2,6 @@ import {
   type Assessment,
   hasMethods,
   invalidArgument,
-  isNoPasswordMarker,
   type LegacyScheme,
   RiffleError,
   type StoredValue,
@@ -12,8 +11,11 @@ import { type Inner, SCHEME_ID } from '../record/inner.js'
 import { assess, createSchemeChooser, isDefault } from './choose-scheme.js'
 import { type Reading, unknownFormat } from './reading.js'
 
-/** Where no scheme reads it, a word after "!" also means a locked account. A hash after "!" must show in an audit. */
-const LOCKED = /^(![!\w]*)?$/
+/**
+ * What counts as "no password" if no scheme reads it. Other markers stay unreadable, so that an audit shows them:
+ * Firebase's placeholder stands for a password that the export lost, and "!" before a hash still holds that hash.
+ */
+const NO_PASSWORD = /^(\*?|![!\w]*)$/
 
 /** Reads a legacy record, and finds the scheme that opens a wrapped record. */
 export class LegacyReader {
@@ -40,10 +42,7 @@ export class LegacyReader {
   read(stored: StoredValue, salt: StoredValue | undefined): Reading {
     // The schemes are asked before the markers, because the raw bytes of a digest can start with "!".
     const choice = stored.text === '' ? undefined : this.#choose(stored, salt)
-    if (!choice) {
-      const isNone = LOCKED.test(stored.text) || isNoPasswordMarker(stored.text)
-      return isNone ? { kind: 'none' } : unknownFormat(stored.text)
-    }
+    if (!choice) return NO_PASSWORD.test(stored.text) ? { kind: 'none' } : unknownFormat(stored.text)
     if ('error' in choice) return choice
     const { legacy, parsed, assessment } = choice
     const { cost, weak, work } = assessment
