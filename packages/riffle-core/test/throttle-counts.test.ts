@@ -1,6 +1,6 @@
 import { RateLimiterMemory } from 'rate-limiter-flexible'
 import { createThrottle } from 'riffle-core/throttle'
-import { expect, test, vi } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { networkOf } from '../build/throttle/identity.js'
 import { MemoryCounts } from '../build/throttle/memory-counts.js'
 import { attemptsOn } from './support/limiters.js'
@@ -31,4 +31,30 @@ test.for([
   ['1::ffff:c000:201', '00010000000000'],
 ])('the network of %s is %s', ([address, network]) => {
   expect(networkOf(address)).toBe(network)
+})
+
+test('a count in memory ends exactly with its window, and a count of zero gives its room back', async () => {
+  vi.useFakeTimers({ toFake: ['Date'] })
+  onTestFinished(() => void vi.useRealTimers())
+  const counts = new MemoryCounts(900)
+  await counts.add('ann', 1)
+  vi.advanceTimersByTime(899_999)
+  expect(await counts.get('ann')).toEqual({ value: 1, msLeft: 1 })
+  vi.advanceTimersByTime(1)
+  expect(await counts.get('ann')).toBeUndefined()
+
+  const small = new MemoryCounts(900, 10_000)
+  for (let n = 0; n < 10_000; n++) for (const amount of [1, -1]) await small.add(`gone ${n}`, amount)
+  const values = new Set()
+  for (let n = 0; n < 10_000; n++) values.add((await small.add(`key ${n}`, 1)).value)
+  expect(values).toEqual(new Set([1]))
+})
+
+test('a known address is held only by the narrow limit, however low the wide limit is', async () => {
+  const [pair, account] = [5, 2].map((points) => new RateLimiterMemory({ points, duration: 900 }))
+  const attempt = attemptsOn(createThrottle({ perAccountAndAddress: pair, perAccount: account }))
+  const outcomes = []
+  for (const isRight of [true, false, false, false, false, false, false])
+    outcomes.push(await attempt(isRight))
+  expect(outcomes).toEqual([true, false, false, false, false, false, 'THROTTLED'])
 })

@@ -1,8 +1,9 @@
 // Which record replaces which, after a right password.
 import { createAuthenticator, createPasswords, createRecords } from 'riffle-core'
 import { withTraits } from 'riffle-shared'
-import { expect, test } from 'vitest'
-import { cheapHasher, expectCode, KEY_A } from '../../../test/support/helpers.js'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { cheapHasher, expectCode, KEY_A, range } from '../../../test/support/helpers.js'
+import { UpgradeWrites } from '../build/login/upgrade-writes.js'
 import { OLD, oldScheme, setUp, sha256 } from './support/map-users.js'
 
 const lossy = { ...oldScheme, isLossy: () => true }
@@ -106,4 +107,29 @@ test('slips are refused', async () => {
     setUp({}, { store: { setRecord: undefined } }).users.setPassword(1, 'x'),
     'INVALID_ARGUMENT',
   )
+})
+
+test('after any number of good writes, two that hang still stop further upgrades at once', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] })
+  onTestFinished(() => void vi.useRealTimers())
+  const writes = new UpgradeWrites()
+  for (const _ of range(3)) await writes.run(async () => {})
+  const hung = range(2).map(() => writes.run(() => new Promise(() => {})).catch(() => {}))
+  await vi.advanceTimersByTimeAsync(3000)
+  await Promise.all(hung)
+  const next = writes.run(async () => {}).catch((error) => error.message)
+  await vi.advanceTimersByTimeAsync(3000)
+  expect(await next).toContain('Earlier upgrades still wait')
+})
+
+test('a write on a store that says nothing and cannot be read back is not believed', async () => {
+  const findByLogin = async () =>
+    swapRecord.mock.calls.length > 0 ? undefined : { id: 1, user: {}, record: OLD }
+  const swapRecord = vi.fn()
+  const { users, events } = setUp({}, { store: { findByLogin, swapRecord } })
+  await users.authenticate('ann', 'right')
+  expect([events[1].error.message, swapRecord.mock.calls.length]).toEqual([
+    expect.stringContaining('could not be confirmed'),
+    2,
+  ])
 })
