@@ -16,7 +16,7 @@ const hex = (key) => Buffer.from(key).toString('hex')
 
 async function folderWithModule(url) {
   const cwd = snippetFolder()
-  expect((await command(['init', '--yes', '--url', url], { cwd })).code).toBe(0)
+  expect((await command(['init', '--yes'], { cwd, env: { DATABASE_URL: url } })).code).toBe(0)
   return cwd
 }
 
