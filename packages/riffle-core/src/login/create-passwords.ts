@@ -153,7 +153,8 @@ function refuseNonRecord(reader: RecordReader, record: unknown, salt: unknown): 
     const reading = reader.read(record, salt)
     if (reading.kind !== 'unreadable' || reading.scheme) return
   } catch {
-    // JSON from a database has no cycle and no bigint, so this is a row.
+    // JSON.stringify throws on a cycle or a bigint. A JSON column has neither, so this object must be a row.
+    // The text below makes the next test treat it as a row.
     json = '"password":'
   }
   if (/"\w*(pass|pwd|hash)\w*":|":"\$\w+\$/i.test(json)) {

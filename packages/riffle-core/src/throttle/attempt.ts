@@ -13,7 +13,7 @@ import type { Password } from 'riffle-shared'
 /** In an app that never awaits its checks, the list of them must not grow for ever. */
 const MAX_UNAWAITED = 1024
 
-/** Checks are numbered in the order in which they begin, so that an attempt can ignore those from before it began. */
+/** Checks are numbered in the order in which they begin, so that an attempt can ignore checks that are older than it. */
 class Findings {
   lastCheck = 0
   lastWrongCheck = 0
@@ -43,7 +43,7 @@ interface PasswordGroup {
 interface Registry {
   storage: AsyncLocalStorage<RunningAttempt>
   groups: Map<string, PasswordGroup>
-  /** Of checks that have neither a context nor a running attempt's password. */
+  /** Findings of the checks that no attempt could be found for, either by async context or by password. */
   unclaimed: Findings
   /** Keeps the keys of `groups` from being plain hashes of passwords. */
   secret: string
@@ -58,7 +58,7 @@ const globals = globalThis as { [REGISTRY]?: Registry }
 /** One attempt of a throttle, as the checks inside it see it. */
 export class RunningAttempt {
   readonly own: Findings = new Findings()
-  /** The checks in this attempt's context, without those of another attempt's password. */
+  /** The checks that began in this attempt's async context. A check of another attempt's password is left out. */
   readonly watched: WatchedCheck[] = []
   group: PasswordGroup | undefined
   /** The attempt of another throttle that this attempt runs in. */
@@ -127,8 +127,9 @@ export class RunningAttempt {
   }
 
   /**
-   * Call this when the app has accepted the password. True if no check of this attempt is right, and a check fails
-   * whose result the app cannot have seen: the app never asked for it, or the check is still running.
+   * Detects a forgotten `await`. Call this when the app has accepted the password. The app cannot have seen a check's
+   * result if it never asked for that result, or if the check is still running. This returns true if such a check
+   * fails, unless another check of this attempt finds the password right.
    */
   async hasIgnoredFailure(): Promise<boolean> {
     const running = this.watched.filter(({ isSettled }) => !isSettled)
@@ -203,7 +204,7 @@ export class CheckReport {
   }
 }
 
-/** The innermost first. */
+/** The running attempts of the current async context, from the innermost to the outermost. */
 function attemptsInContext({ storage }: Registry): RunningAttempt[] {
   const attempts: RunningAttempt[] = []
   for (let attempt = storage.getStore(); attempt; attempt = attempt.outer) {
