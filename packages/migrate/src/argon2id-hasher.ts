@@ -9,6 +9,7 @@ import {
   signalOf,
   toBase64,
   typedBytes,
+  wipeAfter,
 } from 'riffle-shared'
 import { type Argon2Params, argon2Family, parseArgon2 } from './hashes/argon2.js'
 import { ceilingsOf } from './hashes/limits.js'
@@ -49,22 +50,16 @@ export function argon2idHasher(options: Argon2idOptions = {}): CustomHasher {
     callOptions: CallOptions | undefined,
   ): Promise<Uint8Array> => {
     const signal = signalOf(callOptions, 'argon2idHasher')
-    const bytes = typedBytes(checkPassword(password))
-    try {
-      return await argon2.digest(bytes, setting, { signal })
-    } finally {
-      bytes.fill(0)
-    }
+    return wipeAfter(typedBytes(checkPassword(password)), (bytes) =>
+      argon2.digest(bytes, setting, { signal }),
+    )
   }
 
   return {
     async hash(password, callOptions) {
       const salt = randomBytes(16)
-      const digest = await digestOf(
-        password,
-        { params: { m, n: 32, p, t, v: 19, y: 'id' }, salt },
-        callOptions,
-      )
+      const params = { m, n: 32, p, t, v: 19, y: 'id' }
+      const digest = await digestOf(password, { params, salt }, callOptions)
       return `$argon2id$v=19$m=${m},t=${t},p=${p}$${toBase64(salt)}$${toBase64(digest)}`
     },
     async verify(stored, password, callOptions) {

@@ -1,4 +1,4 @@
-import type { LegacyParams, LegacyScheme, LoginOptions } from 'riffle-core'
+import type { LegacyScheme, LoginOptions } from 'riffle-core'
 import { checkChoice, checkOptions, invalidArgument, traitsOf, withTraits } from 'riffle-shared'
 import { type BuiltInSchemeOptions, customBuiltIn } from './custom/custom-builtin.js'
 import { hmac, messageDigest } from './custom/custom-digest.js'
@@ -19,6 +19,7 @@ import {
   djangoScrypt,
 } from './formats/django.js'
 import { oryFirebase, supabaseFirebase } from './formats/firebase.js'
+import type { Format } from './formats/format.js'
 import { keycloakArgon2, keycloakPbkdf2 } from './formats/keycloak.js'
 import { ldapArgon2, ldapBcrypt, ldapDigest, ldapPbkdf2 } from './formats/ldap.js'
 import { magento2 } from './formats/magento2.js'
@@ -42,67 +43,63 @@ import {
 import { apr1, md5Crypt, shaCrypt } from './formats/unix-crypt.js'
 import { werkzeugPbkdf2, werkzeugScrypt } from './formats/werkzeug.js'
 import { wordpress } from './formats/wordpress.js'
-import type { Format } from './hashes/family.js'
 import { ceilingsOf, type LegacyLimits } from './hashes/limits.js'
 
 type Legacy = NonNullable<LoginOptions['legacy']>[number]
 
-const HEX_DIGITS = '0123456789abcdefABCDEF'
-
-/** Each with the characters that its records can start with, so that a record is shown only to a few. */
-const SELF_IDENTIFYING: [Format<LegacyParams>, string][] = [
-  [plainBcrypt, '$'],
-  [springBcrypt, '{'],
-  [djangoBcrypt, 'b'],
-  [djangoBcryptSha256, 'b'],
-  [wordpress, '$'],
-  [passlibBcryptSha256, '$'],
-  [djangoPbkdf2, 'p'],
-  [werkzeugPbkdf2, 'p'],
-  [passlibPbkdf2, '$'],
-  [phcPbkdf2, '$'],
-  [springPbkdf2, '{'],
-  [aspnetIdentity, 'A'],
-  [keycloakPbkdf2, '{'],
-  [djangoScrypt, 's'],
-  [werkzeugScrypt, 's'],
-  [passlibScrypt, '$'],
-  [betterAuth, HEX_DIGITS],
-  [phcArgon2, '$'],
-  [djangoArgon2, 'a'],
-  [keycloakArgon2, '{'],
-  [springArgon2, '{'],
-  [ldapArgon2, '{'],
-  [adonisBcrypt, '$'],
-  [ldapBcrypt, '{'],
-  [ldapPbkdf2, '{'],
-  [atlassianPbkdf2, '{'],
-  [mediawikiPbkdf2, ':'],
-  [mediawikiLayered, ':'],
-  [payloadPbkdf2, 'p'],
-  [oryPbkdf2, '$'],
-  [adonisScrypt, '$'],
-  [oryScrypt, '$'],
-  [springScrypt, '{'],
-  [lucia, 's'],
-  [scryptKdf, '7cs'],
-  [supabaseFirebase, '$'],
-  [oryFirebase, '$'],
-  [phpass, '$'],
-  [phpbb, '$'],
-  [drupal, '$U'],
-  [md5Crypt, '${'],
-  [apr1, '${'],
-  [shaCrypt, '${'],
-  [springSha256, '{'],
-  [npmPasswordHash, 'ms'],
-  [ldapDigest, '{'],
-  [djangoDigest, 'ms'],
-  [werkzeugHmac, 'ms'],
-  [springDigest, '{'],
-  [mediawikiMd5, ':'],
-  [mysql41, '*'],
-  [magento2, HEX_DIGITS],
+const SELF_IDENTIFYING: Format[] = [
+  plainBcrypt,
+  springBcrypt,
+  djangoBcrypt,
+  djangoBcryptSha256,
+  wordpress,
+  passlibBcryptSha256,
+  djangoPbkdf2,
+  werkzeugPbkdf2,
+  passlibPbkdf2,
+  phcPbkdf2,
+  springPbkdf2,
+  aspnetIdentity,
+  keycloakPbkdf2,
+  djangoScrypt,
+  werkzeugScrypt,
+  passlibScrypt,
+  betterAuth,
+  phcArgon2,
+  djangoArgon2,
+  keycloakArgon2,
+  springArgon2,
+  ldapArgon2,
+  adonisBcrypt,
+  ldapBcrypt,
+  ldapPbkdf2,
+  atlassianPbkdf2,
+  mediawikiPbkdf2,
+  mediawikiLayered,
+  payloadPbkdf2,
+  oryPbkdf2,
+  adonisScrypt,
+  oryScrypt,
+  springScrypt,
+  lucia,
+  scryptKdf,
+  supabaseFirebase,
+  oryFirebase,
+  phpass,
+  phpbb,
+  drupal,
+  md5Crypt,
+  apr1,
+  shaCrypt,
+  springSha256,
+  npmPasswordHash,
+  ldapDigest,
+  djangoDigest,
+  werkzeugHmac,
+  springDigest,
+  mediawikiMd5,
+  mysql41,
+  magento2,
 ]
 
 /** For each id that takes settings but no secret, a scheme that opens its wrapped records. The settings are unused. */
@@ -121,21 +118,19 @@ const GENERAL_OPENERS: Record<string, () => LegacyScheme> = {
 const READS_NOTHING = { isDefault: true, firstCharacters: '' }
 
 /**
- * Every format that identifies itself: what `legacy` is when it is not given. Any other scheme in the list
- * wins the shape that it reads from these, wherever it stands.
+ * Every format that identifies itself. This is the default of `legacy`. If one of your schemes and a default scheme
+ * can both read a record, Riffle uses yours. Its place in the list does not matter.
  *
  * @example legacy: [hexDigest({ digest: 'md5' }), ...defaultSchemes()]
  */
 export function defaultSchemes(options: { limits?: LegacyLimits | undefined } = {}): LegacyScheme[] {
   checkOptions(options, ['limits'], 'defaultSchemes')
   const ceilings = ceilingsOf(options.limits)
-  return SELF_IDENTIFYING.map(([format, firstCharacters]) =>
-    withTraits(format(ceilings), { isDefault: true, firstCharacters }),
-  )
+  return SELF_IDENTIFYING.map((format) => withTraits(format(ceilings), { isDefault: true }))
 }
 
 /**
- * One of the default schemes, by its id. Listed like this, it also wins every shape that it shares with another.
+ * One of the default schemes, by its id. It then also reads the records whose shape it shares with another scheme.
  * The options are for records that have a label before them, or that were made from an altered password.
  *
  * @example legacy: [builtInScheme('werkzeug-hmac'), ...defaultSchemes()]
@@ -155,7 +150,7 @@ export function builtInScheme(id: string, options: BuiltInSchemeOptions = {}): L
 
 export function builtInSchemes(limits?: LegacyLimits): LegacyScheme[] {
   const ceilings = ceilingsOf(limits)
-  return SELF_IDENTIFYING.map(([format]) => withTraits(format(ceilings, true)))
+  return SELF_IDENTIFYING.map((format) => format(ceilings, true))
 }
 
 /** The user's list, made safe against slips that would lock accounts out. */

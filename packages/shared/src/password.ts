@@ -39,7 +39,17 @@ export async function withOwnCopy<Result>(
   password: Password,
   use: (copy: Password) => Promise<Result>,
 ): Promise<Result> {
-  if (typeof password === 'string') return use(password)
-  const copy = typedBytes(password)
-  return use(copy).finally(() => copy.fill(0))
+  return typeof password === 'string' ? use(password) : wipeAfter(typedBytes(password), use)
+}
+
+/** Overwrites the secret with zeros when `use` has ended, also if it fails. */
+export async function wipeAfter<Result>(
+  secret: Uint8Array,
+  use: (secret: Uint8Array) => Result,
+): Promise<Awaited<Result>> {
+  try {
+    return await use(secret)
+  } finally {
+    secret.fill(0)
+  }
 }

@@ -2,7 +2,7 @@
 import type { LegacyScheme } from 'riffle-core'
 import { checkChoice, checkInteger, invalidArgument } from 'riffle-shared'
 import { damaged } from '../hashes/fields.js'
-import { HASH_BYTES, HASH_NAMES, type HashName, isHashName } from '../hashes/hashes.js'
+import { HASH_BYTES, HASH_NAMES, type HashName } from '../hashes/hashes.js'
 import { ceilingsOf } from '../hashes/limits.js'
 import { assessRounds, MAX_ROUNDS, shortEnough } from '../hashes/loop-limits.js'
 import type { Chain } from '../hashes/loops/chain.js'
@@ -88,7 +88,7 @@ function repeated(
       })
     },
     assess(words, _pieces, params) {
-      if (!isHashName(params.h) || (params.i > 1 && words.re === '')) throw damaged()
+      if (params.i > 1 && words.re === '') throw damaged()
       return assessRounds(ceilings, params.h, params.i)
     },
     screen(spellings, { sa, re }, { ph }) {

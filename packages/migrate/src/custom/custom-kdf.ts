@@ -1,6 +1,6 @@
 // PBKDF2, scrypt and Argon2 in records that do not say how they were made.
 import type { LegacyParams, LegacyScheme } from 'riffle-core'
-import { checkChoice, checkInteger, invalidArgument } from 'riffle-shared'
+import { checkChoice, checkInteger, invalidArgument, wipeAfter } from 'riffle-shared'
 import { argon2Family } from '../hashes/argon2.js'
 import type { Family } from '../hashes/family.js'
 import { type Ceilings, ceilingsOf, memoryAsked } from '../hashes/limits.js'
@@ -152,14 +152,10 @@ function kdf<Params extends LegacyParams>(
     defaultEncoding: 'utf8',
     defaultWords: { in: 'P', sa: 'S', re: '' },
     words: saltInput === undefined ? {} : { sa: toWord(saltInput, 'saltInput') },
-    async compute(words, pieces, stored, options) {
-      const input = fill(words.in, pieces)
-      try {
-        return await family.digest(input, { params: stored, salt: fill(words.sa, pieces) }, options)
-      } finally {
-        input.fill(0)
-      }
-    },
+    compute: (words, pieces, stored, options) =>
+      wipeAfter(fill(words.in, pieces), (input) =>
+        family.digest(input, { params: stored, salt: fill(words.sa, pieces) }, options),
+      ),
     assess: ({ sa }, pieces, stored) =>
       family.assess({ params: stored, salt: sa === 'S' ? pieces.salt : fill(sa, pieces) }),
     screen: (spellings, _words, { ph }) => (ph ? spellings : spellings.map(asHmacKey)),

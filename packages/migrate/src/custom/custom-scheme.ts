@@ -1,7 +1,7 @@
 // What the general schemes share. Each is a hash function, fed by templates, over a record cut up by a layout.
 import { isDeepStrictEqual } from 'node:util'
 import type { CallOptions, LegacyParams, LegacyScheme, StoredValue } from 'riffle-core'
-import { type Assessment, checkOptions, invalidArgument, withTraits } from 'riffle-shared'
+import { type Assessment, checkOptions, invalidArgument, wipeAfter, withTraits } from 'riffle-shared'
 import { damaged } from '../hashes/fields.js'
 import type { LegacyLimits } from '../hashes/limits.js'
 import { saltReader } from './columns.js'
@@ -123,20 +123,10 @@ export function customScheme<Params extends LegacyParams>(
         digest: fields.digest,
       }
     },
-    async digest(spelling, setting, callOptions) {
-      const password = encodePassword(setting.params, spelling)
-      try {
-        const pieces = { password, salt: setting.salt, pepper }
-        return await hashFunction.compute(
-          wordsIn(setting.params),
-          pieces,
-          setting.params as Params,
-          callOptions,
-        )
-      } finally {
-        password.fill(0)
-      }
-    },
+    digest: async (spelling, { params: stored, salt }, callOptions) =>
+      wipeAfter(encodePassword(stored, spelling), (password) =>
+        hashFunction.compute(wordsIn(stored), { password, salt, pepper }, stored as Params, callOptions),
+      ),
     assess(setting) {
       if (setting.params !== params) {
         checkPasswordForm(setting.params)

@@ -1,7 +1,8 @@
 import type { LegacyScheme } from 'riffle-core'
 import { checkChoice, checkOptions, withTraits } from 'riffle-shared'
-import { damaged, isHex } from '../hashes/fields.js'
-import { HASH_BYTES, HASH_NAMES, hashOf, isHashName } from '../hashes/hashes.js'
+import { assessDigest } from '../hashes/digest.js'
+import { isHex } from '../hashes/fields.js'
+import { HASH_BYTES, HASH_NAMES, hashOf } from '../hashes/hashes.js'
 import { readSalt, SALT_ENCODINGS, saltReader } from './columns.js'
 
 export interface HexDigestOptions {
@@ -34,10 +35,7 @@ export function hexDigest(options: HexDigestOptions): LegacyScheme {
     },
     digest: (password, { params, salt }) =>
       params.s === 'before' ? hashOf(params.h, salt, password) : hashOf(params.h, password, salt),
-    assess({ params }) {
-      if (!isHashName(params.h)) throw damaged()
-      return { cost: `${params.h},${params.s === 'none' ? 'unsalted' : 'salted'}`, weak: true, work: 0 }
-    },
+    assess: ({ params }) => assessDigest(params.h, params.s !== 'none'),
   }
   return withTraits(scheme, { readSalt: s === 'none' ? undefined : saltReader(saltEncoding) })
 }

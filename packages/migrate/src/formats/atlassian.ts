@@ -1,15 +1,8 @@
-import type { Format } from '../hashes/family.js'
 import { base64 } from '../hashes/fields.js'
-import { type Pbkdf2Params, pbkdf2Family, pbkdf2Record } from '../hashes/pbkdf2.js'
+import { pbkdf2Family, pbkdf2Record } from '../hashes/pbkdf2.js'
+import { format } from './format.js'
 
-const PREFIX = '{PKCS5S2}'
-
-export const atlassianPbkdf2: Format<Pbkdf2Params> = (ceilings) => ({
-  id: 'atlassian-pbkdf2',
-  ...pbkdf2Family(ceilings),
-  parse({ text }) {
-    if (!text.startsWith(PREFIX)) return undefined
-    const bytes = base64(text.slice(PREFIX.length), 48)
-    return pbkdf2Record('sha1', 10_000, bytes.subarray(0, 16), bytes.subarray(16))
-  },
+export const atlassianPbkdf2 = format('atlassian-pbkdf2', ['{PKCS5S2}'], pbkdf2Family, ({ text }) => {
+  const bytes = base64(text.slice('{PKCS5S2}'.length), 48)
+  return pbkdf2Record('sha1', 10_000, bytes.subarray(0, 16), bytes.subarray(16))
 })

@@ -1,5 +1,5 @@
 import type { LegacyScheme } from 'riffle-core'
-import { checkOptions, invalidArgument, withTraits } from 'riffle-shared'
+import { checkOptions, invalidArgument, wipeAfter, withTraits } from 'riffle-shared'
 import {
   checkPasswordForm,
   encodePassword,
@@ -9,10 +9,10 @@ import {
 } from '../custom/password-form.js'
 import { pepperOf, tagOf } from '../custom/secrets.js'
 import { spelledBy } from '../custom/spellings.js'
-import { type BcryptParams, bcryptFamily, isBcrypt, parseBcrypt } from '../hashes/bcrypt.js'
-import type { Format } from '../hashes/family.js'
+import { type BcryptParams, bcryptFamily, parseIfBcrypt } from '../hashes/bcrypt.js'
 import { damaged } from '../hashes/fields.js'
 import { type Ceilings, ceilingsOf, type LegacyLimits } from '../hashes/limits.js'
+import { format, type Hashing } from './format.js'
 
 export interface BcryptOptions {
   /** Appended to the password, as Devise does. */
@@ -27,16 +27,11 @@ const TRAITS = {
   assumption: () => 'Plain bcrypt, bcrypt with a pepper, Meteor and NodeBB all write records of this shape.',
 }
 
-export const plainBcrypt: Format<BcryptParams> = (ceilings) =>
-  withTraits(
-    {
-      id: 'bcrypt',
-      ...bcryptFamily(ceilings),
-      assumesSettings: true,
-      parse: ({ text }) => (isBcrypt(text) ? parseBcrypt(text) : undefined),
-    },
-    TRAITS,
-  )
+export const plainBcrypt = format('bcrypt', ['$2'], bareBcrypt, ({ text }) => parseIfBcrypt(text))
+
+function bareBcrypt(ceilings: Ceilings): Hashing<BcryptParams> {
+  return { ...bcryptFamily(ceilings), assumesSettings: true, traits: TRAITS }
+}
 
 /**
  * `$2a$`, `$2b$` and `$2y$` records.
@@ -59,23 +54,13 @@ export function bcrypt(options: BcryptOptions = {}): LegacyScheme {
 
 function withPepper(ceilings: Ceilings, pepper: Uint8Array): LegacyScheme {
   const plain = plainBcrypt(ceilings)
-  const scheme: LegacyScheme<BcryptParams> = {
-    ...plain,
-    id: 'bcrypt-pepper',
-    async digest(password, setting, options) {
-      const key = Buffer.concat([password, pepper])
-      try {
-        return await plain.digest(key, setting, options)
-      } finally {
-        key.fill(0)
-      }
-    },
-  }
-  return withTraits(scheme, {
-    ...TRAITS,
-    secretTag: tagOf(pepper),
-    bcryptKey: (password) => Buffer.concat([password, pepper]),
-  })
+  const bcryptKey = (password: Uint8Array): Uint8Array => Buffer.concat([password, pepper])
+  const digest: LegacyScheme['digest'] = (password, setting, options) =>
+    wipeAfter(bcryptKey(password), (key) => plain.digest(key, setting, options))
+  return withTraits(
+    { ...plain, id: 'bcrypt-pepper', digest },
+    { ...TRAITS, secretTag: tagOf(pepper), bcryptKey },
+  )
 }
 
 function withPrehash(ceilings: Ceilings, ph: string): LegacyScheme {
@@ -86,9 +71,8 @@ function withPrehash(ceilings: Ceilings, ph: string): LegacyScheme {
     assumesSettings: true,
     ...spelledBy<Params>((typed, params) => spellingsIn({ ph: params.ph }, typed)),
     parse({ text }) {
-      if (!isBcrypt(text)) return undefined
-      const { params, salt, digest } = parseBcrypt(text)
-      return { params: { cost: params.cost, ph }, salt, digest }
+      const record = parseIfBcrypt(text)
+      return record && { ...record, params: { ...record.params, ph } }
     },
     digest: (password, setting, options) =>
       family.digest(encodePassword({ ph: setting.params.ph }, password), setting, options),

@@ -3,11 +3,11 @@ import { checkInteger, checkOptions, invalidArgument, withTraits } from 'riffle-
 import { decodeText, saltReader } from '../custom/columns.js'
 import { layoutOf } from '../custom/layout.js'
 import { tagOf } from '../custom/secrets.js'
-import type { Format } from '../hashes/family.js'
 import { anyBase64, damaged, fieldsOf } from '../hashes/fields.js'
 import { keystreamFamily, xor } from '../hashes/firebase.js'
 import { ceilingsOf } from '../hashes/limits.js'
 import { type ScryptParams, scryptRecord } from '../hashes/scrypt.js'
+import { format } from './format.js'
 
 /** The "password hash parameters" of the Firebase console. No export holds them. */
 export interface FirebaseScryptOptions {
@@ -63,35 +63,22 @@ function decodeOption(text: unknown, name: string, minBytes: number): Uint8Array
 
 type Field = 'memCost' | 'r' | 'p' | 'salt' | 'separator' | 'signerKey' | 'hash'
 
-export const supabaseFirebase: Format<ScryptParams> = (ceilings) => ({
-  id: 'supabase-firebase',
-  ...keystreamFamily(ceilings),
-  parse({ text }) {
-    if (!text.startsWith('$fbscrypt$')) return undefined
-    const pattern = /^\$fbscrypt\$v=1,n=(\d+),r=(\d+),p=(\d+)(?:,ss=([^,$]*))?,sk=([^,$]+)\$([^$]+)\$([^$]+)$/
-    const [memCost, r, p, separator, signerKey, salt, hash = ''] = fieldsOf(text, pattern)
-    return keystreamRecord({ memCost, r, p, salt, separator, signerKey, hash })
-  },
+export const supabaseFirebase = format('supabase-firebase', ['$fbscrypt$'], keystreamFamily, ({ text }) => {
+  const pattern = /^\$fbscrypt\$v=1,n=(\d+),r=(\d+),p=(\d+)(?:,ss=([^,$]*))?,sk=([^,$]+)\$([^$]+)\$([^$]+)$/
+  const [memCost, r, p, separator, signerKey, salt, hash = ''] = fieldsOf(text, pattern)
+  return keystreamRecord({ memCost, r, p, salt, separator, signerKey, hash })
 })
 
-export const oryFirebase: Format<ScryptParams> = (ceilings) => ({
-  id: 'ory-firebase',
-  ...keystreamFamily(ceilings),
-  parse({ text }) {
-    if (!text.startsWith('$firescrypt$')) return undefined
-    const pattern = /^\$firescrypt\$ln=(\d+),r=(\d+),p=(\d+)\$([^$]+)\$([^$]+)\$([^$]*)\$([^$]+)$/
-    const [memCost, r, p, salt, hash, separator, signerKey = ''] = fieldsOf(text, pattern)
-    return keystreamRecord({ memCost, r, p, salt, separator, signerKey, hash })
-  },
+export const oryFirebase = format('ory-firebase', ['$firescrypt$'], keystreamFamily, ({ text }) => {
+  const pattern = /^\$firescrypt\$ln=(\d+),r=(\d+),p=(\d+)\$([^$]+)\$([^$]+)\$([^$]*)\$([^$]+)$/
+  const [memCost, r, p, salt, hash, separator, signerKey = ''] = fieldsOf(text, pattern)
+  return keystreamRecord({ memCost, r, p, salt, separator, signerKey, hash })
 })
 
 function keystreamRecord(fields: Record<Field, string>): LegacyRecord<ScryptParams> {
   const [digest, signerKey] = [anyBase64(fields.hash), anyBase64(fields.signerKey)]
   if (digest.length !== signerKey.length) throw damaged()
   const salt = Buffer.concat([anyBase64(fields.salt), anyBase64(fields.separator)])
-  return scryptRecord(
-    { N: 2 ** Number(fields.memCost), r: fields.r, p: fields.p },
-    salt,
-    xor(digest, signerKey),
-  )
+  const cost = { N: 2 ** Number(fields.memCost), r: fields.r, p: fields.p }
+  return scryptRecord(cost, salt, xor(digest, signerKey))
 }

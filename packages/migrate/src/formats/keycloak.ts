@@ -1,8 +1,8 @@
 import { RiffleError } from 'riffle-core'
-import { type Argon2Params, argon2Family } from '../hashes/argon2.js'
-import type { Format } from '../hashes/family.js'
+import { argon2Family } from '../hashes/argon2.js'
 import { base64, damaged, fieldsIfAny } from '../hashes/fields.js'
-import { type Pbkdf2Params, pbkdf2Family, pbkdf2Record } from '../hashes/pbkdf2.js'
+import { pbkdf2Family, pbkdf2Record } from '../hashes/pbkdf2.js'
+import { format } from './format.js'
 
 type Json = Record<string, unknown>
 
@@ -18,49 +18,35 @@ const ARGON2_VERSIONS = new Map([
   ['1.3', 19],
 ])
 
-export const keycloakPbkdf2: Format<Pbkdf2Params> = (ceilings) => ({
-  id: 'keycloak-pbkdf2',
-  ...pbkdf2Family(ceilings),
-  parse({ text }) {
-    if (!isCredential(text) || namesArgon2(text)) return undefined
-    const { settings, value, salt } = parseCredential(text)
-    const [hash] = fieldsIfAny(String(settings.algorithm), /^pbkdf2(?:-(sha256|sha512))?$/) ?? []
-    if (hash !== undefined)
-      return pbkdf2Record(hash || 'sha1', settings.hashIterations, base64(salt), base64(value))
-    throw new RiffleError(
-      'ERR_RIFFLE_UNKNOWN_SCHEME',
-      'The Keycloak credential is of an unknown algorithm, neither PBKDF2 nor Argon2.',
-    )
-  },
+export const keycloakPbkdf2 = format('keycloak-pbkdf2', ['{'], pbkdf2Family, ({ text }) => {
+  if (!isCredential(text) || namesArgon2(text)) return undefined
+  const { settings, value, salt } = parseCredential(text)
+  const [hash] = fieldsIfAny(String(settings.algorithm), /^pbkdf2(?:-(sha256|sha512))?$/) ?? []
+  if (hash !== undefined)
+    return pbkdf2Record(hash || 'sha1', settings.hashIterations, base64(salt), base64(value))
+  const message = 'The Keycloak credential is of an unknown algorithm, neither PBKDF2 nor Argon2.'
+  throw new RiffleError('ERR_RIFFLE_UNKNOWN_SCHEME', message)
 })
 
-export const keycloakArgon2: Format<Argon2Params> = (ceilings) => ({
-  id: 'keycloak-argon2',
-  ...argon2Family(ceilings),
-  parse({ text }) {
-    if (!isCredential(text) || !namesArgon2(text)) return undefined
-    const { settings, value, salt } = parseCredential(text)
-    // Each is a list of one string. The defaults are Keycloak's.
-    const extra = parseObject(settings.additionalParameters)
-    const { type = 'id', version = '1.3', memory = 7168, parallelism = 1, hashLength = 32 } = extra
-    const params = {
-      m: Number(memory),
-      n: Number(hashLength),
-      p: Number(parallelism),
-      t: Number(settings.hashIterations),
-      v: ARGON2_VERSIONS.get(String(version)) ?? 0,
-      y: String(type),
-    }
-    return { params, salt: base64(salt), digest: base64(value, params.n) }
-  },
+export const keycloakArgon2 = format('keycloak-argon2', ['{'], argon2Family, ({ text }) => {
+  if (!isCredential(text) || !namesArgon2(text)) return undefined
+  const { settings, value, salt } = parseCredential(text)
+  // Each is a list of one string. The defaults are Keycloak's.
+  const extra = parseObject(settings.additionalParameters)
+  const { type = 'id', version = '1.3', memory = 7168, parallelism = 1, hashLength = 32 } = extra
+  const params = {
+    m: Number(memory),
+    n: Number(hashLength),
+    p: Number(parallelism),
+    t: Number(settings.hashIterations),
+    v: ARGON2_VERSIONS.get(String(version)) ?? 0,
+    y: String(type),
+  }
+  return { params, salt: base64(salt), digest: base64(value, params.n) }
 })
 
 function isCredential(text: string): boolean {
-  return (
-    text.startsWith('{') &&
-    /^\{\s*"/.test(text) &&
-    /"(secretData|credentialData|hashedSaltedValue)"/.test(text)
-  )
+  return /^\{\s*"/.test(text) && /"(secretData|credentialData|hashedSaltedValue)"/.test(text)
 }
 
 /** Looks at the text, so that an audit parses each row's JSON only once. The quotes may be escaped. */

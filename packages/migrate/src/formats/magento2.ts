@@ -1,10 +1,10 @@
 // HASH:SALT:STEP, with one more step for each time that Magento hashed the whole table again.
 import { RiffleError } from 'riffle-core'
 import { type Argon2Params, argon2Family } from '../hashes/argon2.js'
-import type { Format } from '../hashes/family.js'
-import { damaged, fieldsIfAny, hexIfWhole } from '../hashes/fields.js'
+import { damaged, fieldsIfAny, HEX_DIGITS, hexIfWhole } from '../hashes/fields.js'
 import { HASH_BYTES, hashOf, hexText } from '../hashes/hashes.js'
-import { checkMemory } from '../hashes/limits.js'
+import { type Ceilings, checkMemory } from '../hashes/limits.js'
+import { format, type Hashing } from './format.js'
 
 /** The steps joined by "-", each `md5`, `sha256` or Argon2id's bytes, passes and KiB, as in `n32t2m65536`. */
 type Params = { s: string }
@@ -15,31 +15,26 @@ const FIXED_STEPS = ['md5', 'sha256', 'n32t2m65536']
 const MAX_STEPS = 8
 const ARGON2_SALT_BYTES = 16
 
-export const magento2: Format<Params> = (ceilings) => {
+export const magento2 = format('magento2', HEX_DIGITS, stepByStep, ({ text }) => {
+  const fields = fieldsIfAny(text, RECORD)
+  if (!fields) return undefined
+  const [encoded, salt, versions] = fields
+  const names = versions.slice(1).split(':').map(nameOf)
+  const last = stepNamed(names.at(-1) as string)
+  const digest = hexIfWhole(encoded, typeof last === 'string' ? HASH_BYTES[last] : last.n)
+  return digest && { params: { s: names.join('-') }, salt: Buffer.from(salt), digest }
+})
+
+function stepByStep(ceilings: Ceilings): Hashing<Params> {
   const argon2 = argon2Family(ceilings)
   return {
-    id: 'magento2',
-    parse({ text }) {
-      const fields = fieldsIfAny(text, RECORD)
-      if (!fields) return undefined
-      const [encoded, salt, versions] = fields
-      const names = versions.slice(1).split(':').map(nameOf)
-      const last = stepNamed(names.at(-1) as string)
-      const digest = hexIfWhole(encoded, typeof last === 'string' ? HASH_BYTES[last] : last.n)
-      return digest && { params: { s: names.join('-') }, salt: Buffer.from(salt), digest }
-    },
     async digest(password, { params, salt }, options) {
+      const argon2Salt = Buffer.alloc(ARGON2_SALT_BYTES, salt)
       let digest: Uint8Array | undefined
       for (const step of stepsOf(params)) {
         const input = digest ? hexText(digest) : password
-        digest =
-          typeof step === 'string'
-            ? hashOf(step, salt, input)
-            : await argon2.digest(
-                input,
-                { params: step, salt: Buffer.alloc(ARGON2_SALT_BYTES, salt) },
-                options,
-              )
+        if (typeof step === 'string') digest = hashOf(step, salt, input)
+        else digest = await argon2.digest(input, { params: step, salt: argon2Salt }, options)
       }
       return digest as Uint8Array
     },

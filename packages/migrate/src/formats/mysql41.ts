@@ -1,14 +1,12 @@
-import { type DigestParams, digestFamily, digestRecord } from '../hashes/digest.js'
-import type { Format } from '../hashes/family.js'
+import { digestFamily, digestRecord } from '../hashes/digest.js'
 import { hexIfWhole } from '../hashes/fields.js'
 import { hashOf } from '../hashes/hashes.js'
+import { format } from './format.js'
 
-export const mysql41: Format<DigestParams> = () => ({
-  id: 'mysql41',
-  ...digestFamily((hash, password) => hashOf(hash, hashOf(hash, password))),
-  parse({ text }) {
-    // "*" alone means that the account has no password.
-    const digest = text.startsWith('*') ? hexIfWhole(text.slice(1), 20) : undefined
-    return digest && digestRecord('sha1', '', digest)
-  },
+const hashedTwice = digestFamily((hash, password) => hashOf(hash, hashOf(hash, password)))
+
+export const mysql41 = format('mysql41', ['*'], hashedTwice, ({ text }) => {
+  // "*" alone means that the account has no password.
+  const digest = hexIfWhole(text.slice(1), 20)
+  return digest && digestRecord('sha1', '', digest)
 })

@@ -1,13 +1,13 @@
 // The formats of /etc/shadow and htpasswd, bare or after LDAP's {CRYPT}.
 import type { LegacyRecord } from 'riffle-core'
-import { asTyped, type Spelled, spelledBy } from '../custom/spellings.js'
+import { asTyped, spelledBy } from '../custom/spellings.js'
 import { toCryptBase64 } from '../hashes/crypt-base64.js'
-import type { Family, Format } from '../hashes/family.js'
 import { damaged, fieldsOf } from '../hashes/fields.js'
 import type { Ceilings } from '../hashes/limits.js'
 import { assessRounds, checkLoopPassword, shortEnough } from '../hashes/loop-limits.js'
 import { runLoop } from '../hashes/loops/run-loop.js'
-import { afterCryptLabel } from './ldap.js'
+import { type Format, format, type Hashing } from './format.js'
+import { withoutCryptLabel } from './ldap.js'
 
 /** The hash and the rounds. The digest is the record's last field, as text. */
 type Params = { h: string; i: number }
@@ -35,28 +35,20 @@ const SHA512_RECORD = /^\$6\$(?:rounds=(\d+)\$)?([^$]{0,16})\$([./0-9A-Za-z]{85}
 export const md5Crypt = md5CryptLabelled('md5-crypt', '$1$')
 export const apr1 = md5CryptLabelled('apr1', '$apr1$')
 
-export const shaCrypt: Format<Params> = (ceilings) => ({
-  id: 'sha-crypt',
-  ...cryptFamily(ceilings, ['sha256', 'sha512'], ''),
-  parse(stored) {
-    const text = afterCryptLabel(stored.text) ?? stored.text
-    const isSha256 = text.startsWith('$5$')
-    if (!isSha256 && !text.startsWith('$6$')) return undefined
-    const [rounds, salt, digest] = fieldsOf(text, isSha256 ? SHA256_RECORD : SHA512_RECORD)
-    return cryptRecord(isSha256 ? 'sha256' : 'sha512', Number(rounds || 5000), salt, digest)
-  },
+export const shaCrypt = format('sha-crypt', ['$', '{'], cryptOf(['sha256', 'sha512'], ''), (stored) => {
+  const text = withoutCryptLabel(stored.text)
+  const isSha256 = text.startsWith('$5$')
+  if (!isSha256 && !text.startsWith('$6$')) return undefined
+  const [rounds, salt, digest] = fieldsOf(text, isSha256 ? SHA256_RECORD : SHA512_RECORD)
+  return cryptRecord(isSha256 ? 'sha256' : 'sha512', Number(rounds || 5000), salt, digest)
 })
 
-function md5CryptLabelled(id: string, label: string): Format<Params> {
-  return (ceilings) => ({
-    id,
-    ...cryptFamily(ceilings, ['md5'], label),
-    parse(stored) {
-      const text = afterCryptLabel(stored.text) ?? stored.text
-      if (!text.startsWith(label)) return undefined
-      const [salt, digest] = fieldsOf(text, MD5_RECORD)
-      return cryptRecord('md5', 1000, salt, digest)
-    },
+function md5CryptLabelled(id: string, label: string): Format {
+  return format(id, [label, '{'], cryptOf(['md5'], label), (stored) => {
+    const text = withoutCryptLabel(stored.text)
+    if (!text.startsWith(label)) return undefined
+    const [salt, digest] = fieldsOf(text, MD5_RECORD)
+    return cryptRecord('md5', 1000, salt, digest)
   })
 }
 
@@ -64,12 +56,8 @@ function cryptRecord(h: CryptHash, i: number, salt: string, digest: string): Leg
   return { params: { h, i }, salt: Buffer.from(salt), digest: Buffer.from(digest) }
 }
 
-function cryptFamily(
-  ceilings: Ceilings,
-  hashes: CryptHash[],
-  label: string,
-): Family<Params> & Spelled<Params> {
-  return {
+function cryptOf(hashes: CryptHash[], label: string): (ceilings: Ceilings) => Hashing<Params> {
+  return (ceilings) => ({
     ...spelledBy<Params>((typed) => shortEnough(ceilings, [asTyped(typed)])),
     async digest(password, { params, salt }, { signal }) {
       checkLoopPassword(ceilings, password)
@@ -82,5 +70,5 @@ function cryptFamily(
       if (!hashes.includes(h as CryptHash) || salt.length > 64) throw damaged()
       return assessRounds(ceilings, h, i)
     },
-  }
+  })
 }

@@ -1,13 +1,15 @@
 import { asTyped, spelledBy, trimmed, withAndWithoutSlashes } from '../custom/spellings.js'
-import { type BcryptParams, parseBcrypt, prehashedBcrypt } from '../hashes/bcrypt.js'
-import type { Format } from '../hashes/family.js'
+import { parseBcrypt, prehashedBcrypt } from '../hashes/bcrypt.js'
 import { hmacOf } from '../hashes/hashes.js'
+import { format } from './format.js'
 
-export const wordpress: Format<BcryptParams> = (ceilings) => ({
-  id: 'wordpress',
-  ...prehashedBcrypt(ceilings, (password) =>
-    hmacOf('sha384', Buffer.from('wp-sha384'), trimmed(asTyped(password)).bytes).toString('base64'),
-  ),
-  ...spelledBy((typed) => withAndWithoutSlashes(typed).map(trimmed)),
-  parse: ({ text }) => (text.startsWith('$wp$') ? parseBcrypt(text.slice('$wp'.length)) : undefined),
-})
+const ofHmac = prehashedBcrypt((password) =>
+  hmacOf('sha384', Buffer.from('wp-sha384'), trimmed(asTyped(password)).bytes).toString('base64'),
+)
+
+export const wordpress = format(
+  'wordpress',
+  ['$wp$'],
+  (ceilings) => ({ ...ofHmac(ceilings), ...spelledBy((typed) => withAndWithoutSlashes(typed).map(trimmed)) }),
+  ({ text }) => parseBcrypt(text.slice('$wp'.length)),
+)

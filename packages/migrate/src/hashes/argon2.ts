@@ -4,7 +4,7 @@ import type { Argon2Job } from './addons/argon2-fallback.js'
 import { lazyAddon } from './addons/load-addon.js'
 import { runFallback } from './addons/run-fallback.js'
 import { type Family, onThreadpool } from './family.js'
-import { base64, damaged, fieldsOf, isWithin, mayBeCut } from './fields.js'
+import { base64, damaged, fieldsOf, isWithin, withAnyLength } from './fields.js'
 import { type Ceilings, checkMemory } from './limits.js'
 
 /** The PHC string's m, p, t and v, the digest's length in bytes, and the type: d, i or id. */
@@ -64,11 +64,7 @@ export function parseArgon2(text: string): LegacyRecord<Argon2Params> {
   const digest = base64(key)
   // A record with no version is from before version 19.
   const params = { m: Number(m), n: digest.length, p: Number(p), t: Number(t), v: Number(version || 16), y }
+  const record = withAnyLength({ params, salt: base64(salt), digest })
   // A cut that leaves a usual length mostly shows in Base64's spare bits.
-  return {
-    params,
-    salt: base64(salt),
-    digest,
-    mayBeCut: mayBeCut(digest) || !key.startsWith(toBase64(digest)),
-  }
+  return key.startsWith(toBase64(digest)) ? record : { ...record, mayBeCut: true }
 }

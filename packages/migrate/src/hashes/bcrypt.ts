@@ -70,21 +70,19 @@ function saltText({ cost, salt }: BcryptJob): string {
 }
 
 /** For formats that give bcrypt a digest of the password, of which it ignores nothing. */
-export function prehashedBcrypt<Params extends BcryptParams>(
-  ceilings: Ceilings,
+export function prehashedBcrypt<Params extends BcryptParams = BcryptParams>(
   prehash: (password: Uint8Array, salt: Uint8Array, params: Params) => string,
-): Family<Params> {
-  const { digest, assess } = bcryptFamily(ceilings)
-  return {
-    digest: (password, setting, options) =>
-      digest(Buffer.from(prehash(password, setting.salt, setting.params)), setting, options),
-    assess,
-    isLossy: () => false,
+): (ceilings: Ceilings) => Family<Params> {
+  return (ceilings) => {
+    const bcrypt = bcryptFamily(ceilings)
+    const digest: Family<Params>['digest'] = (password, setting, options) =>
+      bcrypt.digest(Buffer.from(prehash(password, setting.salt, setting.params)), setting, options)
+    return { ...bcrypt, digest, isLossy: () => false }
   }
 }
 
-export function isBcrypt(text: string): boolean {
-  return /^\$2[abxy]?\$/.test(text)
+export function parseIfBcrypt(text: string): LegacyRecord<BcryptParams> | undefined {
+  return /^\$2[abxy]?\$/.test(text) ? parseBcrypt(text) : undefined
 }
 
 /** The 60 characters from `$2a$`, `$2b$` or `$2y$` on. */

@@ -1,4 +1,5 @@
 import type { LegacyRecord } from 'riffle-core'
+import type { Assessment } from 'riffle-shared'
 import type { Family } from './family.js'
 import { damaged } from './fields.js'
 import { isHashName } from './hashes.js'
@@ -8,15 +9,17 @@ export type DigestParams = { h: string }
 /** For formats that take one or two calls of MD5 or SHA, which `compute` makes. */
 export function digestFamily(
   compute: (hash: string, password: Uint8Array, salt: Uint8Array) => Uint8Array,
-): Family<DigestParams> {
-  return {
+): () => Family<DigestParams> {
+  return () => ({
     digest: (password, { params, salt }) => compute(params.h, password, salt),
-    assess({ params: { h }, salt }) {
-      if (!isHashName(h)) throw damaged()
-      return { cost: `${h},${salt.length === 0 ? 'unsalted' : 'salted'}`, weak: true, work: 0 }
-    },
+    assess: ({ params, salt }) => assessDigest(params.h, salt.length > 0),
     isLossy: () => false,
-  }
+  })
+}
+
+export function assessDigest(hash: string, isSalted: boolean): Assessment {
+  if (!isHashName(hash)) throw damaged()
+  return { cost: `${hash},${isSalted ? 'salted' : 'unsalted'}`, weak: true, work: 0 }
 }
 
 /** A salt that is text is hashed as it stands. */

@@ -1,17 +1,10 @@
 import type { LegacyParams, LegacyScheme } from 'riffle-core'
 import { Gate, threadpoolSlots } from 'riffle-shared'
-import type { Ceilings } from './limits.js'
 
 /** What the formats of one hash function share. A format adds its id and its parser. */
 export type Family<Params extends LegacyParams> = Required<
   Pick<LegacyScheme<Params>, 'digest' | 'assess' | 'isLossy'>
 >
-
-/** `isListed` says that the user chose this format by name, so it may claim a shape that it shares. */
-export type Format<Params extends LegacyParams> = (
-  ceilings: Ceilings,
-  isListed?: boolean,
-) => LegacyScheme<Params>
 
 let gate: Gate | undefined
 

@@ -1,7 +1,8 @@
 // Strict readers for the fields of a legacy record. Node's own decoders skip what they cannot read.
-import type { RiffleError } from 'riffle-core'
+import type { LegacyRecord, RiffleError } from 'riffle-core'
 import { malformedRecord } from 'riffle-shared'
 
+export const HEX_DIGITS = [...'0123456789abcdefABCDEF']
 const USUAL_DIGEST_BYTES = [16, 32, 64]
 
 let damagedError: RiffleError | undefined
@@ -77,8 +78,8 @@ function ofLength(bytes: Buffer, length: number | undefined): Buffer {
 }
 
 /** For formats whose digest can have any length, so that only its oddness shows a cut. */
-export function mayBeCut(digest: Uint8Array): boolean {
-  return !USUAL_DIGEST_BYTES.includes(digest.length)
+export function withAnyLength<Parsed extends LegacyRecord>(record: Parsed): Parsed {
+  return { ...record, mayBeCut: !USUAL_DIGEST_BYTES.includes(record.digest.length) }
 }
 
 export function isWithin(value: unknown, min: number, max: number): boolean {

@@ -2,6 +2,7 @@ import { RiffleError } from 'riffle-core'
 import type { Assessment } from 'riffle-shared'
 import type { Spelling } from '../custom/spellings.js'
 import { damaged, isWithin } from './fields.js'
+import { isHashName } from './hashes.js'
 import { type Ceilings, checkCeiling } from './limits.js'
 
 export const MAX_ROUNDS = 2 ** 31 - 1
@@ -9,7 +10,7 @@ const ROUNDS_PER_MS = 700
 
 /** For any function that repeats a fast digest. None uses memory, so all count as weak. */
 export function assessRounds(ceilings: Ceilings, hash: string, rounds: number): Assessment {
-  if (!isWithin(rounds, 1, MAX_ROUNDS)) throw damaged()
+  if (!isHashName(hash) || !isWithin(rounds, 1, MAX_ROUNDS)) throw damaged()
   const cost = `${hash},i=${rounds}`
   checkCeiling(ceilings, 'maxDigestRounds', rounds, `cost of ${cost}`)
   return { cost, weak: true, work: rounds / ROUNDS_PER_MS }

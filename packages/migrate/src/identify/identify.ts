@@ -9,6 +9,7 @@ import {
   MAX_RECORD_LENGTH,
   storedValueOf,
   typedBytes,
+  wipeAfter,
 } from 'riffle-shared'
 import { pepperOf } from '../custom/secrets.js'
 import type { Identification } from './candidate.js'
@@ -57,9 +58,6 @@ export async function identify(
     password: typedBytes(checkPassword(password)),
     pepper: options.pepper === undefined ? undefined : pepperOf(options, 'identify'),
   }
-  try {
-    return await search(subject, { signal, onProgress: options.onProgress, timeLimitMs: TIME_LIMIT_MS })
-  } finally {
-    subject.password.fill(0)
-  }
+  const searchOptions = { signal, onProgress: options.onProgress, timeLimitMs: TIME_LIMIT_MS }
+  return wipeAfter(subject.password, () => search(subject, searchOptions))
 }

@@ -8,8 +8,8 @@ export interface Chain {
   key?: Uint8Array | undefined
   /** What the first round hashes. Each later one hashes `before`, the last digest and `after`. */
   first: Uint8Array
-  before: Uint8Array
-  after: Uint8Array
+  before?: Uint8Array
+  after?: Uint8Array
   /** Whether the last digest goes in as raw bytes or as hex text. */
   feed: 'raw' | 'hex'
   rounds: number
@@ -46,7 +46,7 @@ function encodingOf({ feed }: Chain): 'hex' | 'binary' {
 }
 
 function walk(chain: Chain, shouldStop: (digest: string, round: number) => boolean): void {
-  const { key, before, after, rounds } = chain
+  const { key, before = new Uint8Array(), after = new Uint8Array(), rounds } = chain
   const encoding = encodingOf(chain)
   const digestOf = (message: Uint8Array): string =>
     key ? createHmac(chain.hash, key).update(message).digest(encoding) : hash(chain.hash, message, encoding)
