@@ -39,12 +39,14 @@ function setUp(options = {}, scheme = {}) {
     { hasher, legacy: [timed], onEvent: (event) => events.push(event), ...options },
     clock,
   )
+  const verify = (record, password, more) =>
+    flow.verify({ id: 1, record, reading: flow.reader.read(record), password, ...more })
   async function timeOf(record, password = 'wrong', more = {}) {
     const startedAt = now
-    await flow.verify({ id: 1, record, ...more }, password, undefined)
+    await verify(record, password, more)
     return now - startedAt
   }
-  return { flow, hasher, events, timeOf, pass }
+  return { flow, hasher, events, verify, timeOf, pass }
 }
 
 describe('a failure', () => {
@@ -99,9 +101,8 @@ describe('a failure', () => {
   })
 
   test('on a record that may be cut is unreadable, and a success on it is not', async () => {
-    const { flow, events } = setUp()
-    const verify = (password) => flow.verify({ id: 1, record: '30:cut' }, password, undefined)
-    expect([await verify('wrong'), await verify('right')]).toEqual([
+    const { verify, events } = setUp()
+    expect([await verify('30:cut', 'wrong'), await verify('30:cut', 'right')]).toEqual([
       { ok: false, reason: 'unreadable' },
       { ok: true, upgraded: false },
     ])
@@ -133,19 +134,19 @@ test('the copy of a password in bytes is wiped, and the bytes of the caller are 
 })
 
 test('a record that stays unreadable is read again for half a second, and then fails the login', async () => {
-  const { flow, timeOf } = setUp({ maxFailureFloorMs: 0 })
+  const { verify, timeOf } = setUp({ maxFailureFloorMs: 0 })
   const reload = vi.fn(async () => ({ record: 'cut' }))
   expect([await timeOf('0:ann', 'right', { reload }), reload.mock.calls.length]).toEqual([500 + HASH_MS, 6])
-  expect(await flow.verify({ id: 1, record: '0:ann', reload }, 'right', undefined)).toEqual({
+  expect(await verify('0:ann', 'right', { reload })).toEqual({
     ok: false,
     reason: 'unreadable',
   })
 })
 
 test('a store that gives a new record at each read is checked twice more, and no further', async () => {
-  const { flow } = setUp()
+  const { verify } = setUp()
   const reload = vi.fn(async () => ({ record: `0:user${reload.mock.calls.length}` }))
-  expect(await flow.verify({ id: 1, record: '0:ann', reload }, 'right', undefined)).toEqual({
+  expect(await verify('0:ann', 'right', { reload })).toEqual({
     ok: true,
     upgraded: false,
   })

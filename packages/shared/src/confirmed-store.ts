@@ -1,12 +1,15 @@
 import { isDeepStrictEqual } from 'node:util'
-import { type Change, claimOf, RecordWriter, type WriteClaim, type WriteOutcome } from './record-writer.js'
-import type { RiffleError } from './riffle-error.js'
+import { storeFailed } from './errors.js'
+import { type Change, oneByOne, RecordWriter, type WriteOutcome } from './record-writer.js'
 import type { Account, Store } from './store.js'
 import { storeFailure } from './store-failure.js'
 import type { RawValue } from './stored-value.js'
 
 /** A password change must not wait for a search of a large store. Beyond this, the writer asks with swaps. */
 const MAX_ROWS_SEARCHED = 10_000
+const NOT_WRITTEN = 'The new record could not be written'
+const IGNORED =
+  'store.swapRecord wrote nothing, though the record has not changed. Check its condition. If findByLogin reads from a replica, make it use the primary when its option `latest` is true.'
 
 /** A store whose writes all go through a RecordWriter. */
 export interface ConfirmedStore<User = unknown, Id = unknown> {
@@ -33,8 +36,6 @@ export function confirmedStore<User, Id>(
   extras: Extras = {},
 ): ConfirmedStore<User, Id> {
   const { pages, write = (_record, send) => send() } = extras
-  const writeFailure = (cause: unknown, ...records: unknown[]): RiffleError =>
-    storeFailure('The new record could not be written', cause, records)
 
   async function findAccounts(
     login: string,
@@ -70,30 +71,22 @@ export function confirmedStore<User, Id>(
     return held
   }
 
-  const swapOne = async ({ id, previous, next }: Change): Promise<WriteClaim> =>
-    claimOf(await write(next, () => store.swapRecord(id as Id, previous as RawValue, next as string)))
   const writer = new RecordWriter({
-    swap: (changes) =>
-      Promise.all(
-        changes.map((change) =>
-          swapOne(change).catch((cause) => writeFailure(cause, change.previous, change.next)),
-        ),
-      ),
+    swap: oneByOne(NOT_WRITTEN, ({ id, previous, next }) =>
+      write(next, () => store.swapRecord(id as Id, previous as RawValue, next as string)),
+    ),
     read,
     isConditional: true,
     checksWidth: false,
-    ignoredMessage:
-      'store.swapRecord wrote nothing, though the record has not changed. Check its condition. If findByLogin reads from a replica, make it use the primary when its option `latest` is true.',
+    onUnchanged: () => storeFailed(IGNORED),
   })
 
   const setRecord = (id: Id, record: string): Promise<boolean> =>
-    writer.overwrite(id, record, async () => {
-      try {
-        return Boolean(await write(record, async () => store.setRecord?.(id, record)))
-      } catch (cause) {
-        throw writeFailure(cause, record)
-      }
-    })
+    writer.overwrite(id, record, () =>
+      write(record, async () => store.setRecord?.(id, record)).then(Boolean, (cause) => {
+        throw storeFailure(NOT_WRITTEN, cause, [record])
+      }),
+    )
   return {
     findAccounts,
     swap: (changes) => writer.swap(changes),

@@ -34,8 +34,8 @@ export interface RecordPlace {
   isConditional: boolean
   /** True if `swap` refuses a record that is too long, so that a cut has another cause than the column's width. */
   checksWidth: boolean
-  /** The error message for a write that did not change the record. */
-  ignoredMessage: string
+  /** The outcome of a write after which the old record is still there. */
+  onUnchanged(claim: boolean | undefined): WriteOutcome
 }
 
 /** The store cut or altered a record, and would do the same to the next. A job must stop. */
@@ -117,7 +117,7 @@ export class RecordWriter {
       // The old record may come from a replica that is behind. In that case the same swap no longer matches.
       const isStale = claim !== false && this.place.isConditional && (await this.#swapOne(change)) === false
       const outcome = isStale ? await this.#askPrimary(change, claim) : 'changed'
-      return outcome === 'changed' ? storeFailed(this.place.ignoredMessage) : outcome
+      return outcome === 'changed' ? this.place.onUnchanged(claim) : outcome
     }
     if (claim instanceof RiffleError) return claim
     if (claim === false) return 'changed'
@@ -189,9 +189,18 @@ export class RecordWriter {
   }
 }
 
-/** Reads a store's answer to a write: true or a number of rows. Anything else says nothing. */
-export function claimOf(answer: unknown): WriteClaim {
-  return ['boolean', 'number', 'bigint'].includes(typeof answer) ? Boolean(answer) : undefined
+/** A place's `swap`, from a function of the app's that writes one record. `summary` starts its error messages. */
+export function oneByOne(summary: string, write: (change: Change) => unknown): RecordPlace['swap'] {
+  const claimFor = async (change: Change): Promise<WriteClaim> => {
+    try {
+      const answer = await write(change)
+      // True or a number of rows. Any other answer says nothing.
+      return ['boolean', 'number', 'bigint'].includes(typeof answer) ? Boolean(answer) : undefined
+    } catch (cause) {
+      return storeFailure(summary, cause, [change.previous, change.next])
+    }
+  }
+  return (changes) => Promise.all(changes.map(claimFor))
 }
 
 function isPrevious(value: unknown, { previous }: Change): boolean {

@@ -34,7 +34,8 @@ export function storedValueOf(raw: unknown): StoredValue | undefined {
 
 /** Whether two reads of a record gave the same, be it as text or as bytes. */
 export function isSameRecord(first: unknown, second: unknown): boolean {
-  return isSameBytes(bytesOf(first), bytesOf(second))
+  const [one, other] = [new RawStoredValue(first ?? '').bytes, new RawStoredValue(second ?? '').bytes]
+  return one.length === other.length && timingSafeEqual(one, other)
 }
 
 /** A stored value as text, without padding. */
@@ -59,14 +60,6 @@ export function holdsDamaged(stored: unknown, record: RawValue): boolean {
   const hash = whole.slice(-16)
   const matches = [...held.slice(-16)].filter((character, index) => character === hash[index])
   return held.includes(hash) || matches.length > 12
-}
-
-function bytesOf(value: unknown): Uint8Array {
-  return new RawStoredValue(value ?? '').bytes
-}
-
-function isSameBytes(first: Uint8Array, second: Uint8Array): boolean {
-  return first.length === second.length && timingSafeEqual(first, second)
 }
 
 /** A record or salt exactly as the database holds it. */

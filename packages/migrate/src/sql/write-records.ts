@@ -8,6 +8,7 @@ import {
   isBytes,
   type RawValue,
   RecordWriter,
+  storeFailed,
 } from 'riffle-shared'
 import { checkWidth } from '../jobs/column-width.js'
 import { writeFailure } from '../jobs/driver-errors.js'
@@ -15,6 +16,8 @@ import { asBytesIfBuffer } from './connection.js'
 import type { TableShape } from './dialect.js'
 import { type Condition, joinSql, rawSql, type Sql, sql } from './sql.js'
 import type { Table } from './table.js'
+
+const IGNORED = 'The database ignored the write. A row-level policy, a rule or a trigger may forbid it.'
 
 /** A change, with its id as the table compares it. */
 type RowChange = Change & { idValue: Sql }
@@ -38,7 +41,7 @@ export function tableWriter(table: Table): Pick<ConfirmedStore, 'swap' | 'setRec
     },
     isConditional: true,
     checksWidth: true,
-    ignoredMessage: 'The database ignored the write. A row-level policy, a rule or a trigger may forbid it.',
+    onUnchanged: () => storeFailed(IGNORED),
   })
 
   async function setRecord(givenId: unknown, record: string): Promise<boolean> {

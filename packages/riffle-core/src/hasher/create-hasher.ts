@@ -38,7 +38,7 @@ export function createHasher(options: HasherOptions = {}): RiffleHasher {
     },
     needsRehash(stored) {
       const record = parseStored(stored)
-      return record.inner !== undefined || scrambler.hasOldCost(record) || scrambler.hasOldPepper(record)
+      return record.inner !== undefined || scrambler.isOutdated(record)
     },
     rotatePepper: (stored) => scrambler.underCurrentPepper(parseStored(stored)),
     stats: () => ({

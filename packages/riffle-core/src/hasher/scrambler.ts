@@ -89,14 +89,14 @@ export class Scrambler {
     return timingSafeEqual(await this.pool.run('verify', inputOf(record, secret), signal), expected)
   }
 
-  /** The length that `create` would give, without the work. */
-  recordLength(inner?: Inner, cost: Cost = this.cost): number {
-    const [salt, hash] = [new Uint8Array(SALT_BYTES), new Uint8Array(HASH_BYTES)]
-    return formatRecord({ ...cost, pepperId: this.keyring.currentId, inner, salt, hash }).length
+  /** The length of such a record under the current pepper. It hashes nothing. */
+  lengthOf(setting: Cost & { inner: Inner | undefined; salt?: Uint8Array }): number {
+    const blank = { salt: new Uint8Array(SALT_BYTES), hash: new Uint8Array(HASH_BYTES) }
+    return formatRecord({ ...blank, ...setting, pepperId: this.keyring.currentId }).length
   }
 
-  lengthUnderCurrentPepper(record: RiffleRecord): number {
-    return formatRecord({ ...record, pepperId: this.keyring.currentId }).length
+  isOutdated(record: RiffleRecord): boolean {
+    return this.hasOldCost(record) || this.hasOldPepper(record)
   }
 
   hasOldCost(record: RiffleRecord): boolean {

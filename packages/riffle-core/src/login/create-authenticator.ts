@@ -73,9 +73,9 @@ async function logIn<User, Id>(
 ): Promise<AuthenticationResult<User>> {
   const [[account, another], span] = await flow.floor.timed(() => store.findAccounts(login, signal))
   flow.floor.lookup.add(span)
-  const lookupMs = span.endedAt - span.startedAt
+  const attempt = { password, signal, lookupMs: span.endedAt - span.startedAt }
   if (!account || another) {
-    await flow.verify({ id: undefined as Id, record: undefined, lookupMs }, password, signal)
+    await flow.verify({ ...attempt, id: undefined as Id, record: undefined, reading: { kind: 'none' } })
     return { ok: false, reason: account ? 'ambiguous-login' : 'unknown-login' }
   }
 
@@ -88,6 +88,13 @@ async function logIn<User, Id>(
       isSameRecord(now.record, record) || isDeepStrictEqual(now.id, id)
     return found.find(isSameAccount) ?? { record: undefined }
   }
-  const outcome = await flow.verify({ id, record, salt, lookupMs, swap, reload }, password, signal)
+  const outcome = await flow.verify({
+    ...attempt,
+    id,
+    record,
+    reading: flow.reader.read(record, salt),
+    swap,
+    reload,
+  })
   return outcome.ok ? { ok: true, user, upgraded: outcome.upgraded } : outcome
 }

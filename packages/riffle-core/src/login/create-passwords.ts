@@ -5,25 +5,24 @@ import {
   checkPassword,
   checkSignal,
   checkTypes,
-  claimOf,
   hasMethods,
   invalidArgument,
   isBytes,
+  oneByOne,
   type Password,
   RecordWriter,
-  type RiffleError,
   signalOf,
-  storeFailure,
-  type WriteClaim,
+  storeFailed,
   type WriteOutcome,
   warnOnce,
   withDeadline,
   withOwnCopy,
 } from 'riffle-shared'
 import { swappedArgumentsError } from '../hasher/create-hasher.js'
+import { type Reading, unreadable } from '../records/reading.js'
 import type { RecordReader } from '../records/record-reader.js'
-import { CheckReport, isPasswordOfAttempt } from '../throttle/attempt.js'
-import { LOGIN_OPTIONS, PasswordFlow, type Subject } from './password-flow.js'
+import { isInAttempt, isPasswordOfAttempt } from '../throttle/attempt.js'
+import { LOGIN_OPTIONS, type Login, PasswordFlow } from './password-flow.js'
 import type { LoginOptions, Passwords, VerifyOptions } from './types.js'
 import { watchVerdict } from './watch-verdict.js'
 
@@ -31,6 +30,8 @@ const VERIFY_OPTIONS = ['salt', 'id', 'save', 'reload', 'signal']
 const RELOAD_WAIT_MS = 3000
 const STILL_OLD =
   'save resolved, but reload still gives the old record. If reload reads from a replica, the replica is probably behind and nothing is wrong. Otherwise check what save writes.'
+/** In an object's JSON: a field with a name such as `password_hash`, or a value such as `$2b$…`. */
+const SIGN_OF_A_ROW = /"\w*(pass|pwd|hash)\w*":|":"\$\w+\$/i
 
 type Callbacks = Pick<VerifyOptions<unknown>, 'save' | 'reload'>
 
@@ -55,23 +56,24 @@ export function createPasswords<Id = unknown>(options: LoginOptions<Id> = {}): P
     checkTypes(verifyOptions, { save: 'function', reload: 'function' })
     const { salt, id, save, reload } = verifyOptions
     const signal = checkSignal(verifyOptions.signal)
-    refuseNonRecord(flow.reader, record, salt)
-    const swapped = swappedArguments(flow.reader, record, checkPassword(password), salt)
+    const reading = readArgument(flow.reader, record, salt)
+    checkPassword(password)
+    const swapped = looksSwapped(flow.reader, record, reading, password, salt) && swappedArgumentsError()
     // A client can cause the same arguments, by typing a hash as the password of an account whose record is a
     // placeholder such as "oauth". An error would show that this account exists. So the call fails like a wrong
     // password. It throws only if the record is the typed password, or outside a throttle before any login has worked.
     const mustThrow =
-      swapped && (isPasswordOfAttempt(record) || !(hasVerified || new CheckReport(password).isInAttempt))
+      swapped && (isPasswordOfAttempt(String(record)) || !(hasVerified || isInAttempt(password)))
 
-    const subject: Subject<Id> = {
+    const login: Omit<Login<Id>, 'password'> = {
       id: id as Id,
       record,
-      salt,
-      problem: swapped,
+      reading: swapped ? unreadable(undefined, swapped) : reading,
+      signal,
       swap: save && ((next) => saveUpgrade({ save, reload }, { id, previous: record, next })),
       reload: reload && (async () => ({ record: await readAgain(record, reload), salt })),
     }
-    const { ok } = await withOwnCopy(password, (copy) => flow.verify(subject, copy, signal))
+    const { ok } = await withOwnCopy(password, (copy) => flow.verify({ ...login, password: copy }))
     if (mustThrow) throw swapped
     hasVerified ||= ok
     return ok
@@ -85,30 +87,21 @@ export function createPasswords<Id = unknown>(options: LoginOptions<Id> = {}): P
   }
 }
 
-async function saveUpgrade({ save, reload }: Callbacks, change: Change): Promise<WriteOutcome[]> {
-  let hasSaidYes = false
-  const swapOne = async ({ previous, next }: Change): Promise<WriteClaim> => {
-    try {
-      const claim = claimOf(await save?.(next, previous))
-      hasSaidYes ||= claim === true
-      return claim
-    } catch (cause) {
-      return storeFailure('save failed', cause, [previous, next])
-    }
-  }
-  const [outcome = 'changed'] = await new RecordWriter({
-    swap: (changes) => Promise.all(changes.map(swapOne)),
+function saveUpgrade({ save, reload }: Callbacks, change: Change): Promise<WriteOutcome[]> {
+  return new RecordWriter({
+    swap: oneByOne('save failed', ({ previous, next }) => save?.(next, previous)),
     // Without `reload` nothing can be read back, so `save` has to be believed.
     read: async ([wanted]) => new Map(wanted && reload ? [[wanted, await reload()]] : []),
     // The manual asks for a condition in `save`, but many apps write without one.
     isConditional: false,
     checksWidth: false,
-    ignoredMessage: STILL_OLD,
+    onUnchanged(claim) {
+      if (!claim) return storeFailed(STILL_OLD)
+      // `save` reported a changed row, so a replica that is behind is the likely cause. That is no failure.
+      warnOnce('RIFFLE_UPGRADE_UNCONFIRMED', STILL_OLD)
+      return 'changed'
+    },
   }).swap([change])
-  // If `save` reported a changed row, a replica that is behind is the likely cause. That is no failure.
-  if (!hasSaidYes || typeof outcome === 'string' || outcome.message !== STILL_OLD) return [outcome]
-  warnOnce('RIFFLE_UPGRADE_UNCONFIRMED', STILL_OLD)
-  return ['changed']
 }
 
 /** `reload` is optional. So if it fails or hangs, the login goes on with the record that the app has just read. */
@@ -127,39 +120,31 @@ async function readAgain(record: unknown, reload: () => unknown): Promise<unknow
 }
 
 /** With the arguments in bcrypt's order, every login would fail and nothing would say why. */
-function swappedArguments(
+function looksSwapped(
   reader: RecordReader,
   record: unknown,
+  reading: Reading,
   password: Password,
   salt: unknown,
-): RiffleError | undefined {
-  if (typeof record !== 'string' || announcesFormat(record)) return undefined
-  const reading = reader.read(record, salt)
-  if (reading.kind !== 'unreadable' || reading.pepperId) return undefined
-  return ['none', 'unreadable'].includes(reader.read(password, salt).kind)
-    ? undefined
-    : swappedArgumentsError()
+): boolean {
+  if (typeof record !== 'string' || reading.kind !== 'unreadable' || announcesFormat(record)) return false
+  return !['none', 'unreadable'].includes(reader.read(password, salt).kind)
 }
 
 /** An object can be a record, because drivers parse JSON columns. A promise or a whole row cannot. */
-function refuseNonRecord(reader: RecordReader, record: unknown, salt: unknown): void {
-  if (typeof record !== 'object' || record === null || isBytes(record)) return
+function readArgument(reader: RecordReader, record: unknown, salt: unknown): Reading {
+  if (typeof record !== 'object' || record === null || isBytes(record)) return reader.read(record, salt)
   if (hasMethods(record, 'then')) {
     throw invalidArgument('The record is a promise. Await the query, and pass the hash column of its row.')
   }
-  let json: string
   try {
-    json = JSON.stringify(record)
     const reading = reader.read(record, salt)
-    if (reading.kind !== 'unreadable' || reading.scheme) return
+    if (reading.kind !== 'unreadable' || reading.scheme || !SIGN_OF_A_ROW.test(JSON.stringify(record)))
+      return reading
   } catch {
-    // JSON.stringify throws on a cycle or a bigint. A JSON column has neither, so this object must be a row.
-    // The text below makes the next test treat it as a row.
-    json = '"password":'
+    // The object has a cycle or a bigint. A JSON column has neither.
   }
-  if (/"\w*(pass|pwd|hash)\w*":|":"\$\w+\$/i.test(json)) {
-    throw invalidArgument(
-      'The record is a whole row. Pass its hash column, as in verify(user?.password, password).',
-    )
-  }
+  throw invalidArgument(
+    'The record is a whole row. Pass its hash column, as in verify(user?.password, password).',
+  )
 }

@@ -13,6 +13,7 @@ const FORGET_AFTER_MS = 24 * 60 * 60 * 1000
 const UNCONFIRMED_LOGINS = 32
 /** If that record is checked again after it was forgotten, it is in real use. The number then doubles, up to this. */
 const MAX_UNCONFIRMED_LOGINS = 1024
+
 /** Tests give the floor a clock of their own. */
 export interface Clock {
   now(): number
@@ -42,36 +43,26 @@ class Timing {
 
 interface Kind {
   timing: Timing
-  /** Set while only one record of this kind has been timed. */
-  unconfirmed: Unconfirmed | undefined
-}
-
-interface Unconfirmed {
-  recordKey: string
-  checkedAtLogin: number
-  /** For how many logins after its last check the record raises the floor. */
+  firstRecord: string
+  /** For how many logins after a check this kind raises the floor. Infinity once a second record has been timed. */
   logins: number
+  untilLogin: number
 }
 
 /** Learns how long the slowest kind of failure takes, so that every failure can be held that long. */
 export class FailureFloor {
   readonly lookup: Timing = new Timing()
   readonly #decoy = new Timing()
-  /** The first decoy may have met a stall, so its time is used only until this login. After a second decoy, the time no longer expires. */
+  /** The first decoy may have met a stall, so its time expires after this login. A second decoy lifts that limit. */
   #decoyUntilLogin = 0
   readonly #kinds = new Map<string, Kind>()
-  readonly #minMs: number
-  readonly #maxLearntMs: number
   #logins = 0
 
   constructor(
-    minMs: number,
-    maxLearntMs: number,
+    private readonly minMs: number,
+    private readonly maxLearntMs: number,
     readonly clock: Clock = { now: () => performance.now(), pause },
-  ) {
-    this.#minMs = minMs
-    this.#maxLearntMs = maxLearntMs
-  }
+  ) {}
 
   /** Runs a task, and says when it began and ended. */
   async timed<Result>(task: () => Promise<Result>): Promise<[Result, Span]> {
@@ -93,25 +84,19 @@ export class FailureFloor {
   addCheck(name: string, recordKey: string, span: Span): void {
     const kind = this.#kinds.get(name) ?? {
       timing: new Timing(),
-      unconfirmed: { recordKey, checkedAtLogin: this.#logins, logins: UNCONFIRMED_LOGINS },
+      firstRecord: recordKey,
+      logins: UNCONFIRMED_LOGINS,
+      untilLogin: Infinity,
     }
-    if (kind.timing.add(span) && kind.unconfirmed) {
-      kind.unconfirmed =
-        kind.unconfirmed.recordKey === recordKey ? this.#renewed(kind.unconfirmed) : undefined
+    if (kind.timing.add(span)) {
+      if (recordKey !== kind.firstRecord) kind.logins = Infinity
+      else if (this.#logins > kind.untilLogin) kind.logins = Math.min(2 * kind.logins, MAX_UNCONFIRMED_LOGINS)
+      kind.untilLogin = this.#logins + kind.logins
     }
     this.#kinds.set(name, kind)
     if (this.#kinds.size <= KINDS_KEPT) return
     const [fastest] = [...this.#kinds].reduce((a, b) => (a[1].timing.ms <= b[1].timing.ms ? a : b))
     this.#kinds.delete(fastest)
-  }
-
-  #renewed(last: Unconfirmed): Unconfirmed {
-    const logins = this.#isForgotten(last) ? Math.min(2 * last.logins, MAX_UNCONFIRMED_LOGINS) : last.logins
-    return { ...last, checkedAtLogin: this.#logins, logins }
-  }
-
-  #isForgotten({ checkedAtLogin, logins }: Unconfirmed): boolean {
-    return this.#logins > checkedAtLogin + logins
   }
 
   /** Whether a failed check that was less than a full hash must be followed by a decoy hash. */
@@ -128,12 +113,10 @@ export class FailureFloor {
   get ms(): number {
     let slowest = this.#hashMs
     const now = this.clock.now()
-    for (const [name, { timing, unconfirmed }] of this.#kinds) {
+    for (const [name, { timing, untilLogin }] of this.#kinds) {
       if (now - timing.endedAt > FORGET_AFTER_MS) this.#kinds.delete(name)
-      else if (!unconfirmed || !this.#isForgotten(unconfirmed)) {
-        slowest = Math.max(slowest, failureMs(timing.ms, this.#hashMs))
-      }
+      else if (this.#logins <= untilLogin) slowest = Math.max(slowest, failureMs(timing.ms, this.#hashMs))
     }
-    return Math.max(this.#minMs, Math.min(this.#maxLearntMs, FLOOR_MARGIN * (this.lookup.ms + slowest)))
+    return Math.max(this.minMs, Math.min(this.maxLearntMs, FLOOR_MARGIN * (this.lookup.ms + slowest)))
   }
 }

@@ -4,7 +4,6 @@ import {
   DEFAULT_MAX_FLOOR_MS,
   holdsDamaged,
   isSameRecord,
-  type Password,
   RiffleError,
   type RiffleErrorCode,
   type WriteOutcome,
@@ -12,12 +11,12 @@ import {
   withoutSecrets,
 } from 'riffle-shared'
 import type { Match } from '../records/check-password.js'
-import { type Readable, unreadable } from '../records/reading.js'
+import type { Readable } from '../records/reading.js'
 import { RecordReader } from '../records/record-reader.js'
 import type { Target } from '../records/target.js'
 import { createEmitter, type Emit } from './events.js'
 import { type Clock, FailureFloor } from './failure-floor.js'
-import { type CheckFailure, Turn } from './turn.js'
+import { type Check, type CheckFailure, takeTurn } from './turn.js'
 import type { LoginOptions } from './types.js'
 import { UpgradeWrites } from './upgrade-writes.js'
 
@@ -36,24 +35,15 @@ export interface Held {
   salt?: unknown
 }
 
-/** The record of one login, and the caller's ways to write it and to read it again. */
-export interface Subject<Id> extends Held {
-  id: Id
-  lookupMs?: number
-  /** A better explanation than the reader's of why the record is unreadable. */
-  problem?: RiffleError | undefined
+/** One password to check against one record, and the caller's ways to write that record and to read it again. */
+export interface Login<Id> extends Check<Id> {
+  record: unknown
   /** Replaces the record if it is still there. */
   swap?: ((next: string) => Promise<WriteOutcome[]>) | undefined
   reload?: (() => Promise<Held>) | undefined
 }
 
 type Outcome = { ok: true; upgraded: boolean } | { ok: false; reason: CheckFailure }
-
-interface Call<Id> {
-  subject: Subject<Id>
-  password: Password
-  signal: AbortSignal | undefined
-}
 
 interface Write {
   next: string
@@ -93,36 +83,27 @@ export class PasswordFlow<Id> {
     this.#rehashLossy = options.rehashLossy ?? false
   }
 
-  async verify(subject: Subject<Id>, password: Password, signal: AbortSignal | undefined): Promise<Outcome> {
-    const call = { subject, password, signal }
-    const { id, record, salt, lookupMs = 0, problem, reload } = subject
-    const write = await new Turn(this, {
-      id,
-      reading: problem ? unreadable(undefined, problem) : this.reader.read(record, salt),
-      password,
-      signal,
-      lookupMs,
-      isSecondLook: false,
-      onMatch: (reading, match, durationMs) => {
-        this.emit({ type: 'verified', id, scheme: reading.scheme, durationMs })
-        return this.#prepareUpgrade(call, reading, match)
-      },
-    }).take()
+  async verify(login: Login<Id>): Promise<Outcome> {
+    const { id, record, reload } = login
+    const write = await takeTurn(this, login, (reading, match, durationMs) => {
+      this.emit({ type: 'verified', id, scheme: reading.scheme, durationMs })
+      return this.#prepareUpgrade(login, reading, match)
+    })
     if (typeof write === 'string') return { ok: false, reason: write }
 
     // The database is asked after the turn, so that a slow database does not keep a hashing thread idle.
-    let now = await this.#reload(subject)
+    let now = await this.#reload(login)
     if (write && (!now || isSameRecord(now.record, record))) {
       if (await write.run()) return { ok: true, upgraded: true }
       // A stuck write may hold up this read too. A failed or cut upgrade must never fail the login.
       now = reload && (await withDeadline(RELOAD_AFTER_WRITE_MS, 'No answer.', reload).catch(() => undefined))
       if (holdsDamaged(now?.record, write.next)) now = undefined
     }
-    return this.#confirm(call, now)
+    return this.#confirm(login, now)
   }
 
   /** Waits a little if the record has become unreadable: it may be another login's cut upgrade, about to be undone. */
-  async #reload({ record, reload }: Subject<Id>): Promise<Held | undefined> {
+  async #reload({ record, reload }: Login<Id>): Promise<Held | undefined> {
     for (let retries = 0; ; retries++) {
       const now = await reload?.()
       if (!now || retries === CUT_RETRIES || isSameRecord(now.record, record)) return now
@@ -135,32 +116,22 @@ export class PasswordFlow<Id> {
    * If the record changed during the login, the password is checked against the new record. It still fits after an
    * upgrade or a wrap, and no longer fits after a password change.
    */
-  async #confirm({ subject, password, signal }: Call<Id>, reloaded: Held | undefined): Promise<Outcome> {
-    let checked: Held = subject
+  async #confirm(login: Login<Id>, reloaded: Held | undefined): Promise<Outcome> {
+    let checked = login.record
     let now = reloaded
-    for (let looks = 1; now && !isSameRecord(now.record, checked.record); looks++) {
-      const failure = await new Turn(this, {
-        id: subject.id,
-        reading: this.reader.read(now.record, now.salt),
-        password,
-        signal,
-        lookupMs: 0,
-        isSecondLook: true,
-        onMatch: async () => undefined,
-      }).take()
+    for (let looks = 1; now && !isSameRecord(now.record, checked); looks++) {
+      const secondLook = { ...login, reading: this.reader.read(now.record, now.salt), isSecondLook: true }
+      const failure = await takeTurn(this, { ...secondLook, lookupMs: 0 }, async () => undefined)
       if (failure) return { ok: false, reason: failure }
-      checked = now
-      now = looks < MAX_SECOND_LOOKS ? await this.#reload(subject) : undefined
+      checked = now.record
+      now = looks < MAX_SECOND_LOOKS ? await this.#reload(login) : undefined
     }
     return { ok: true, upgraded: false }
   }
 
   /** Makes the new record now, and returns its write for later. A failure of either is an event, and the login goes on. */
-  async #prepareUpgrade(
-    { subject: { id, swap }, password, signal }: Call<Id>,
-    reading: Readable,
-    match: Match,
-  ): Promise<Write | undefined> {
+  async #prepareUpgrade(login: Login<Id>, reading: Readable, match: Match): Promise<Write | undefined> {
+    const { id, swap, password, signal } = login
     if (!swap || this.#verifyOnly || signal?.aborted) return undefined
     const { scheme } = reading
     const startedAt = performance.now()

@@ -7,88 +7,78 @@ import { CheckReport } from '../throttle/attempt.js'
 import type { Emit } from './events.js'
 import type { FailureFloor } from './failure-floor.js'
 
+const SECOND_LOOKS = Symbol('second looks')
+
 export type CheckFailure = 'wrong-password' | 'no-password' | 'unreadable'
 
-export interface TurnRequest<Id, Result> {
+export interface Check<Id> {
   id: Id
   reading: Reading
   password: Password
   signal: AbortSignal | undefined
   /** Time already spent on finding the record. It counts towards the floor. Time in the queue does not. */
-  lookupMs: number
+  lookupMs?: number
   /** True if this login has had a turn already. It then does not queue behind its own network's logins again. */
-  isSecondLook: boolean
-  /** Work for a right password, done before the next login gets the turn. */
-  onMatch(reading: Readable, match: Match, durationMs: number): Promise<Result>
+  isSecondLook?: boolean
 }
 
+/** Work for a right password. It is done before the next login gets the turn. */
+type OnMatch<Result> = (reading: Readable, match: Match, durationMs: number) => Promise<Result>
+
 /**
- * One login's time at the front of the queue. A turn that has begun runs to its end even if the caller aborts, and
- * every failure lasts until the floor. So neither the answer nor the next login's wait shows what the record was.
+ * A turn is one login's time at the front of the queue. An abort rejects at once, but a turn that has begun runs to
+ * its end, and every failure lasts until the floor. So neither the answer nor the next login's wait shows what the
+ * record was.
  */
-export class Turn<Id, Result> {
-  #isWrong = false
-  #startedAt = 0
-  readonly #report: CheckReport
+export function takeTurn<Id, Result>(
+  { target, floor, emit }: { target: Target; floor: FailureFloor; emit: Emit<Id> },
+  { id, reading, password, signal, lookupMs = 0, isSecondLook }: Check<Id>,
+  onMatch: OnMatch<Result>,
+): Promise<Result | CheckFailure> {
+  const report = new CheckReport(password)
+  let isWrong = false
 
-  constructor(
-    private readonly parts: { target: Target; floor: FailureFloor; emit: Emit<Id> },
-    private readonly request: TurnRequest<Id, Result>,
-  ) {
-    this.#report = new CheckReport(request.password)
-  }
-
-  /** An abort rejects at once. */
-  take(): Promise<Result | CheckFailure> {
-    const { password, signal, isSecondLook } = this.request
-    const lane = isSecondLook ? Turn : this.#report.network
-    const { logins } = this.parts.target
-    // The turn needs its own copy of the password, because the caller's copy is wiped when the caller aborts.
-    const turn = withOwnCopy(password, (copy) => logins.run(() => this.#run(copy), signal, lane))
-    const isWrong = (): boolean => this.#isWrong
-    this.#report.addVerdict(turn.then(isWrong, isWrong))
-    return untilAborted(turn, signal)
-  }
-
-  async #run(password: Password): Promise<Result | CheckFailure> {
-    const { target, floor, emit } = this.parts
-    const { id, reading, lookupMs, onMatch } = this.request
-    this.#startedAt = floor.clock.now() - lookupMs
-    floor.addLogin()
-    if (reading.kind === 'none') return this.#fail('no-password', password, true)
-    if (reading.kind === 'unreadable') {
-      emit({ type: 'unreadable', id, scheme: reading.scheme, error: reading.error, durationMs: 0 })
-      // A missing pepper is a fault of the deployment and hits many accounts, so it must not look like a wrong password.
-      if (reading.pepperId) throw reading.error
-      return this.#fail('unreadable', password, true)
+  async function run(copy: Password): Promise<Result | CheckFailure> {
+    const startedAt = floor.clock.now() - lookupMs
+    /** A decoy is a hash whose result is thrown away. It makes a failure use the processor as a real check would. */
+    const fail = async (reason: CheckFailure, needsDecoy: boolean): Promise<CheckFailure> => {
+      if (needsDecoy) floor.addDecoy((await floor.timed(() => target.hasher.hash(copy, {})))[1])
+      isWrong = true
+      const remainingMs = startedAt + floor.ms - floor.clock.now()
+      if (remainingMs > 0) await floor.clock.pause(remainingMs)
+      return reason
     }
 
+    floor.addLogin()
+    if (reading.kind === 'none') return fail('no-password', true)
     const { scheme } = reading
-    const [{ match, tries }, span] = await floor.timed(() => checkReading(reading, password, undefined))
+    if (reading.kind === 'unreadable') {
+      emit({ type: 'unreadable', id, scheme, error: reading.error, durationMs: 0 })
+      // A missing pepper is a fault of the deployment and hits many accounts, so it must not look like a wrong password.
+      if (reading.pepperId) throw reading.error
+      return fail('unreadable', true)
+    }
+
+    const [{ match, tries }, span] = await floor.timed(() => checkReading(reading, copy, undefined))
     const durationMs = span.endedAt - span.startedAt
     floor.addCheck(`${scheme} ${reading.cost} ${tries}`, fingerprintOf(reading), span)
     if (match) {
-      this.#report.addMatch(this.#startedAt + floor.ms)
+      report.addMatch(startedAt + floor.ms)
       return onMatch(reading, match, durationMs)
     }
-    // Count the guess now. If the decoy hash below throws, the client still learns that the password was wrong.
-    this.#isWrong = true
+    // Count the guess now. If the decoy hash throws, the client still learns that the password was wrong.
+    isWrong = true
     const mayBeCut = reading.kind === 'legacy' && reading.parsed.mayBeCut
     if (mayBeCut) emit({ type: 'unreadable', id, scheme, error: mayBeCutError(), durationMs })
     const ranFullHash = tries > 0 && target.takesFullHash(reading)
-    const needsDecoy = !ranFullHash && floor.needsDecoy(durationMs)
-    return this.#fail(mayBeCut ? 'unreadable' : 'wrong-password', password, needsDecoy)
+    return fail(mayBeCut ? 'unreadable' : 'wrong-password', !ranFullHash && floor.needsDecoy(durationMs))
   }
 
-  /** A decoy is a hash whose result is thrown away. It makes a failure use the processor as a real check would. */
-  async #fail(reason: CheckFailure, password: Password, needsDecoy: boolean): Promise<CheckFailure> {
-    const { target, floor } = this.parts
-    if (needsDecoy) floor.addDecoy((await floor.timed(() => target.hasher.hash(password, {})))[1])
-    this.#isWrong = true
-    const remainingMs = this.#startedAt + floor.ms - floor.clock.now()
-    if (remainingMs > 0) await floor.clock.pause(remainingMs)
-    return reason
-  }
+  const lane = isSecondLook ? SECOND_LOOKS : report.network
+  // The turn needs its own copy of the password, because the caller's copy is wiped when the caller aborts.
+  const turn = withOwnCopy(password, (copy) => target.logins.run(() => run(copy), signal, lane))
+  report.addVerdict(Promise.allSettled([turn]).then(() => isWrong))
+  return untilAborted(turn, signal)
 }
 
 /** Tells one record from another. It is too short to be of use to someone who guesses passwords. */

@@ -14,11 +14,14 @@ import type { Readable } from './reading.js'
 export interface Match {
   /** The old scheme ignored or altered part of what was typed, so the typed text may not be the real password. */
   isLossy: boolean
-  /** For a legacy or wrapped record: what a wrapped record of it is made from. */
-  wrappable?: { inner: Inner; digest: Uint8Array }
+  /** Set for a legacy or wrapped record. */
+  wrappable?: Wrappable
 }
 
-interface Check {
+/** What a wrapped record is made from. */
+export type Wrappable = { inner: Inner; digest: Uint8Array }
+
+interface Finding {
   /** Undefined for a wrong password. */
   match: Match | undefined
   /** How many spellings of the password were hashed. */
@@ -29,7 +32,7 @@ export async function checkReading(
   reading: Readable,
   password: Password,
   signal: AbortSignal | undefined,
-): Promise<Check> {
+): Promise<Finding> {
   if (reading.kind === 'riffle' || reading.kind === 'custom') {
     const isMatch = (await reading.hasher.verify(reading.text, password, { signal })) === true
     const wasNormalized = typeof password === 'string' && password !== password.normalize('NFC')

@@ -1,7 +1,6 @@
 import { checkOptions, checkPassword, checkSignal, invalidArgument } from 'riffle-shared'
 import { type Cost, workOf } from '../cost.js'
-import type { Inner } from '../record/inner.js'
-import { checkReading } from './check-password.js'
+import { checkReading, type Wrappable } from './check-password.js'
 import type { ParsedRiffle, Reading } from './reading.js'
 import { RecordReader } from './record-reader.js'
 import { RiffleTarget } from './target.js'
@@ -35,37 +34,15 @@ export function recordsOn(reader: RecordReader): Records {
       return { kind, scheme, error, missingPepperId: pepperId, resealed }
     }
     const { kind, scheme, cost, weak } = reading
-    const status = target.statusOf(reading)
-    if (kind === 'legacy') {
-      const { legacy, work } = reading
-      const { params, salt, digest, mayBeCut = false } = reading.parsed
-      return {
-        kind,
-        scheme,
-        cost,
-        weak,
-        work,
-        status,
-        legacy,
-        setting: { params, salt },
-        digestLength: digest.length,
-        mayBeCut,
-      }
-    }
     const work = parsed ? workOf(parsed.record) / COMPRESSIONS_PER_MS + (reading.work ?? 0) : reading.work
-    if (kind !== 'wrapped') return { kind, scheme, cost, weak, work, status, resealed }
-    const { params, salt: innerSalt } = reading.inner
-    return {
-      kind,
-      scheme,
-      cost,
-      weak,
-      work,
-      status,
-      resealed,
-      legacy: reading.legacy,
-      setting: { params, salt: innerSalt },
-    }
+    const status = target.statusOf(reading)
+    if (kind === 'riffle' || kind === 'custom') return { kind, scheme, cost, weak, work, status, resealed }
+    const { legacy } = reading
+    const { params, salt: oldSalt } = kind === 'wrapped' ? reading.inner : reading.parsed
+    const setting = { params, salt: oldSalt }
+    if (kind === 'wrapped') return { kind, scheme, cost, weak, work, status, resealed, legacy, setting }
+    const { digest, mayBeCut = false } = reading.parsed
+    return { kind, scheme, cost, weak, work, status, legacy, setting, digestLength: digest.length, mayBeCut }
   }
 
   function riffleFor(operation: string): RiffleTarget {
@@ -73,10 +50,7 @@ export function recordsOn(reader: RecordReader): Records {
     throw invalidArgument(`${operation} needs a hasher from createHasher.`)
   }
 
-  function planWrap(
-    record: unknown,
-    options: WrapRecordOptions,
-  ): { inner: Inner; digest: Uint8Array; cost: Cost } {
+  function planWrap(record: unknown, options: WrapRecordOptions): Wrappable & { cost: Cost } {
     checkOptions(options, ['salt', 'garlic', 'signal'], 'wrap')
     const cost = riffleFor('wrap').costAt(options.garlic)
     const reading = reader.read(record, options.salt)
@@ -99,12 +73,12 @@ export function recordsOn(reader: RecordReader): Records {
       return { ok: match !== undefined, isLossy: match?.isLossy ?? false }
     },
     async wrap(record, options = {}) {
-      const { inner, digest, cost } = planWrap(record, options)
-      return riffleFor('wrap').wrap(inner, digest, cost, checkSignal(options.signal))
+      const { cost, ...wrappable } = planWrap(record, options)
+      return riffleFor('wrap').wrap(wrappable, cost, checkSignal(options.signal))
     },
     wrappedLength(record, options = {}) {
       const { inner, cost } = planWrap(record, options)
-      return riffleFor('wrap').scrambler.recordLength(inner, cost)
+      return riffleFor('wrap').scrambler.lengthOf({ ...cost, inner })
     },
     reseal(record) {
       const reading = reader.read(record)
@@ -117,12 +91,8 @@ export function recordsOn(reader: RecordReader): Records {
     wrapSettings(garlic) {
       if (!riffle) return undefined
       const { threads, keyring } = riffle.scrambler
-      return {
-        ...riffle.costAt(garlic),
-        threads,
-        pepperId: keyring.currentId ?? null,
-        hasPeppers: !keyring.isEmpty,
-      }
+      const pepperId = keyring.currentId ?? null
+      return { ...riffle.costAt(garlic), threads, pepperId, hasPeppers: !keyring.isEmpty }
     },
   }
 }

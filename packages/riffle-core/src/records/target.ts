@@ -4,8 +4,7 @@ import { type Cost, checkCost, isWeaker } from '../cost.js'
 import { scramblerOf } from '../hasher/create-hasher.js'
 import type { Scrambler } from '../hasher/scrambler.js'
 import type { CustomHasher, RiffleHasher } from '../hasher/types.js'
-import type { Inner } from '../record/inner.js'
-import type { Match } from './check-password.js'
+import type { Match, Wrappable } from './check-password.js'
 import type { ParsedRiffle, Readable } from './reading.js'
 import type { RecordStatus, TargetHasher } from './types.js'
 
@@ -43,9 +42,7 @@ export class RiffleTarget implements Target {
   statusOf(reading: Readable): RecordStatus {
     if (reading.kind === 'wrapped') return 'wrapped'
     if (reading.kind !== 'riffle') return 'legacy'
-    return this.scrambler.hasOldCost(reading.record) || this.scrambler.hasOldPepper(reading.record)
-      ? 'outdated'
-      : 'current'
+    return this.scrambler.isOutdated(reading.record) ? 'outdated' : 'current'
   }
 
   takesFullHash(reading: Readable): boolean {
@@ -57,7 +54,7 @@ export class RiffleTarget implements Target {
       // After a lossy match the typed text may not be the real password, so the old digest is wrapped instead.
       if (!isLossy || !wrappable) return (password, signal) => this.hasher.hash(password, { signal })
       if (reading.kind === 'legacy' && reading.wrapObstacle) return undefined
-      return (_password, signal) => this.wrap(wrappable.inner, wrappable.digest, this.scrambler.cost, signal)
+      return (_password, signal) => this.wrap(wrappable, this.scrambler.cost, signal)
     }
     // From here on the record is at least as strong as today's cost, so it keeps its own cost.
     if (reading.kind === 'wrapped' && !isLossy) {
@@ -75,7 +72,7 @@ export class RiffleTarget implements Target {
   }
 
   /** A record of RiffleScrambler over a legacy scheme's digest. */
-  wrap(inner: Inner, digest: Uint8Array, cost: Cost, signal: AbortSignal | undefined): Promise<string> {
+  wrap({ inner, digest }: Wrappable, cost: Cost, signal: AbortSignal | undefined): Promise<string> {
     return this.scrambler.create(new Uint8Array(digest), { inner, cost, signal })
   }
 
@@ -85,10 +82,7 @@ export class RiffleTarget implements Target {
   }
 
   describeReseal({ record }: ParsedRiffle): { length: number; isChanged: boolean } {
-    return {
-      length: this.scrambler.lengthUnderCurrentPepper(record),
-      isChanged: this.scrambler.hasOldPepper(record),
-    }
+    return { length: this.scrambler.lengthOf(record), isChanged: this.scrambler.hasOldPepper(record) }
   }
 }
 

@@ -7,9 +7,9 @@ import { isStoreFailure } from './store-guard.js'
 import { TimeBudget } from './time-budget.js'
 
 /** `unchecked` means that an error or an abort ended the attempt before any password was found wrong. */
-export type Verdict = 'right' | 'wrong' | 'unchecked'
+type Verdict = 'right' | 'wrong' | 'unchecked'
 
-type EndAttempt = (verdict: Verdict) => Promise<unknown>
+export type EndAttempt = (verdict: Verdict) => Promise<unknown>
 
 /** Lets an operator see which address is counted. A message must never hold a login or a password. */
 const attempts = channel('riffle:throttle')

@@ -83,7 +83,7 @@ export class RunningAttempt {
       checks: 0,
     }
     this.#registry = globals[REGISTRY]
-    this.#groupKey = groupKeyOf(this.#registry, password)
+    this.#groupKey = password === undefined ? undefined : groupKeyOf(this.#registry, password)
   }
 
   async run<Result>(check: () => Result): Promise<Awaited<Result>> {
@@ -156,17 +156,15 @@ export class CheckReport {
   readonly #number: number = 0
   readonly #findings: Findings[] = []
   readonly #owners: RunningAttempt[] = []
-  readonly isInAttempt: boolean = false
 
   constructor(password: Password) {
     const registry = globals[REGISTRY]
     if (!registry?.attempts) return
     const attempts = attemptsInContext(registry)
-    const group = registry.groups.get(groupKeyOf(registry, password) ?? '')
+    const group = groupOf(registry, password)
     this.#number = ++registry.checks
     this.#findings = [...attempts.map(({ own }) => own), ...(group ? [group.findings] : [])]
-    this.isInAttempt = this.#findings.length > 0
-    if (!this.isInAttempt) this.#findings = [registry.unclaimed]
+    if (this.#findings.length === 0) this.#findings = [registry.unclaimed]
     this.#owners = attempts.filter((attempt) => !group || !attempt.group || attempt.group === group)
     // A context whose attempt has another password probably belongs to another request.
     this.network = (attempts.find((attempt) => attempt.group === group) ?? group ?? attempts[0])?.network
@@ -213,15 +211,24 @@ function attemptsInContext({ storage }: Registry): RunningAttempt[] {
   return attempts
 }
 
-function groupKeyOf({ secret }: Registry, password: Password | undefined): string | undefined {
-  if (password === undefined) return undefined
+function groupKeyOf({ secret }: Registry, password: Password): string {
   const text = typeof password === 'string' ? password : new TextDecoder().decode(password)
   return hash('sha256', secret + text, 'base64')
 }
 
-/** Whether this text is the password of the attempt in this async context. */
-export function isPasswordOfAttempt(text: unknown): boolean {
+function groupOf(registry: Registry, password: Password): PasswordGroup | undefined {
+  return registry.groups.get(groupKeyOf(registry, password))
+}
+
+/** Whether a check of this password, made here and now, would belong to an attempt. */
+export function isInAttempt(password: Password): boolean {
   const registry = globals[REGISTRY]
-  const group = typeof text === 'string' && registry?.groups.get(groupKeyOf(registry, text) ?? '')
-  return Boolean(registry && group && attemptsInContext(registry).some((attempt) => attempt.group === group))
+  return Boolean(registry && (attemptsInContext(registry)[0] ?? groupOf(registry, password)))
+}
+
+/** Whether this text is the password of an attempt in this async context. */
+export function isPasswordOfAttempt(text: string): boolean {
+  const registry = globals[REGISTRY]
+  const group = registry && groupOf(registry, text)
+  return Boolean(group && attemptsInContext(registry).some((attempt) => attempt.group === group))
 }

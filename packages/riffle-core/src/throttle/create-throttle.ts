@@ -20,26 +20,18 @@ import type { Throttle, ThrottleOptions } from './types.js'
 export function createThrottle(options: ThrottleOptions | false = {}): Throttle {
   const chosen = options === false ? { perAccountAndAddress: options, perAccount: options } : options
   checkOptions(chosen, ['perAccountAndAddress', 'perAccount', 'perAddress'], 'throttle')
-  const limitsOf = <Made>(
-    name: keyof ThrottleOptions,
-    byDefault: Ledger[],
-    make: (ledger: Ledger, name: string) => Made,
-  ): Made[] => {
+  const ledgersFor = (name: keyof ThrottleOptions, ...byDefault: Ledger[]): [Ledger, string][] => {
     const option = (chosen as ThrottleOptions)[name]
     if (option === false) return []
     const ledgers = option === undefined ? byDefault : ledgersOf(option, name)
-    return ledgers.map((ledger, index) => make(ledger, `${name} ${index}`))
+    return ledgers.map((ledger, index) => [ledger, `${name} ${index}`])
   }
-  const pairs = limitsOf(
-    'perAccountAndAddress',
-    [memoryLedger(10, 15 * 60)],
-    (...made) => new PairLimit(...made),
+  const pairs = ledgersFor('perAccountAndAddress', memoryLedger(10, 15 * 60)).map(
+    (each) => new PairLimit(...each),
   )
-  const addresses = limitsOf('perAddress', [], (...made) => new AddressLimit(...made))
-  const accounts = limitsOf(
-    'perAccount',
-    [memoryLedger(100, 60 * 60)],
-    (...made) => new AccountLimit(...made, pairs.length > 0),
+  const addresses = ledgersFor('perAddress').map((each) => new AddressLimit(...each))
+  const accounts = ledgersFor('perAccount', memoryLedger(100, 60 * 60)).map(
+    (each) => new AccountLimit(...each, pairs.length > 0),
   )
   // Places are taken in this order. The narrowest limit is first, so that an attempt holds no other place while it
   // waits for that limit.

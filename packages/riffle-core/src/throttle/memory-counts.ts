@@ -10,6 +10,8 @@ interface Slot {
   endsAt: number
 }
 
+type Slots = Map<string, Slot> | SharedSlots
+
 /**
  * Counts in bounded memory. No count is dropped before its window ends, because a guesser could then clear a victim's
  * count with a flood of other logins. When the exact table is full, new keys go to a table of a fixed size. There
@@ -27,41 +29,38 @@ export class MemoryCounts implements Counts {
 
   async get(key: string): Promise<Entry | undefined> {
     const now = Date.now()
-    const slot = this.#live(key, now)
+    const slot = this.#tableHolding(key, now)?.get(key)
     return slot && { value: slot.value, msLeft: slot.endsAt - now }
   }
 
   async add(key: string, amount: number): Promise<Entry> {
     const now = Date.now()
-    const slot = this.#live(key, now) ?? this.#open(key, now)
-    slot.value += amount
-    if (slot.value === 0) this.#exact.delete(key)
-    return { value: slot.value, msLeft: slot.endsAt - now }
+    const table = this.#tableHolding(key, now)
+    const { value, endsAt } = table?.get(key) ?? { value: 0, endsAt: now + 1000 * this.windowSeconds }
+    const sum = value + amount
+    const destination = table ?? this.#tableWithRoom(key, now)
+    destination.set(key, { value: sum, endsAt })
+    if (sum === 0) this.#exact.delete(key)
+    return { value: sum, msLeft: endsAt - now }
   }
 
   async settle(key: string, amount: number, windowEndsAt: number): Promise<Entry | undefined> {
     return Date.now() < windowEndsAt ? this.add(key, amount) : undefined
   }
 
-  #live(key: string, now: number): Slot | undefined {
-    const isLive = (slot: Slot | undefined): boolean =>
-      slot !== undefined && slot.endsAt > now && slot.value !== 0
-    const exact = this.#exact.get(key)
-    const slot = isLive(exact) ? exact : this.#shared?.slotOf(key)
-    return isLive(slot) ? slot : undefined
+  #tableHolding(key: string, now: number): Slots | undefined {
+    return [this.#exact, this.#shared].find((table) => {
+      const slot = table?.get(key)
+      return slot && slot.endsAt > now && slot.value !== 0
+    })
   }
 
-  #open(key: string, now: number): Slot {
+  #tableWithRoom(key: string, now: number): Slots {
     this.#sweep(now)
-    const fresh = { value: 0, endsAt: now + 1000 * this.windowSeconds }
     this.#exact.delete(key)
-    if (this.#exact.size < this.exactCounts) {
-      this.#exact.set(key, fresh)
-      return fresh
-    }
+    if (this.#exact.size < this.exactCounts) return this.#exact
     this.#shared ??= new SharedSlots()
-    this.#shared.usedUntil = fresh.endsAt
-    return Object.assign(this.#shared.slotOf(key), fresh)
+    return this.#shared
   }
 
   #sweep(now: number): void {
@@ -79,32 +78,19 @@ class SharedSlots {
   /** Without a secret, an attacker could compute a login that shares a slot with a victim's account. */
   readonly #secret = randomUUID()
 
-  slotOf(key: string): Slot {
-    const index = Number.parseInt(hash('sha256', this.#secret + key, 'hex').slice(0, 8), 16) % SHARED_COUNTS
-    return new SharedSlot(this.#values, this.#ends, index)
-  }
-}
-
-class SharedSlot implements Slot {
-  constructor(
-    private readonly values: Int32Array,
-    private readonly ends: Float64Array,
-    private readonly index: number,
-  ) {}
-
-  get value(): number {
-    return this.values[this.index] as number
+  get(key: string): Slot {
+    const index = this.#indexOf(key)
+    return { value: this.#values[index] as number, endsAt: this.#ends[index] as number }
   }
 
-  set value(value: number) {
-    this.values[this.index] = value
+  set(key: string, { value, endsAt }: Slot): void {
+    const index = this.#indexOf(key)
+    this.#values[index] = value
+    this.#ends[index] = endsAt
+    this.usedUntil = Math.max(this.usedUntil, endsAt)
   }
 
-  get endsAt(): number {
-    return this.ends[this.index] as number
-  }
-
-  set endsAt(endsAt: number) {
-    this.ends[this.index] = endsAt
+  #indexOf(key: string): number {
+    return Number.parseInt(hash('sha256', this.#secret + key, 'hex').slice(0, 8), 16) % SHARED_COUNTS
   }
 }

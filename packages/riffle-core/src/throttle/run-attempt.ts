@@ -1,17 +1,15 @@
 import { performance } from 'node:perf_hooks'
 import { invalidArgument, pause, RiffleError, warnOnce } from 'riffle-shared'
-import type { Verdict } from './admission.js'
+import type { EndAttempt } from './admission.js'
 import type { RunningAttempt } from './attempt.js'
 
 /** A check that never answers must not keep its place in the counts, or ten of them would close the account. */
 const MAX_PLACE_MS = 60_000
 
-type End = (verdict: Verdict) => Promise<unknown>
-
 /** Runs the app's check in a place that `takePlace` gives, and ends the attempt with exactly one verdict. */
 export async function runAttempt<Result>(
   attempt: RunningAttempt,
-  takePlace: (signal: AbortSignal | undefined) => Promise<End>,
+  takePlace: (signal: AbortSignal | undefined) => Promise<EndAttempt>,
   check: () => Result,
   signal: AbortSignal | undefined,
 ): Promise<Awaited<Result>> {
@@ -50,7 +48,11 @@ export async function runAttempt<Result>(
 }
 
 /** Gives the place back when the time is up. If the password turns out wrong after that, it still counts. */
-function withTimeLimit(end: End, attempt: RunningAttempt, takePlace: () => Promise<End>): End {
+function withTimeLimit(
+  end: EndAttempt,
+  attempt: RunningAttempt,
+  takePlace: () => Promise<EndAttempt>,
+): EndAttempt {
   let counted: Promise<boolean> | undefined
   const timer = setTimeout(() => {
     counted = attempt.foundWrong().then(async (isWrong = false) => {
