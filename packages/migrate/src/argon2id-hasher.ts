@@ -12,7 +12,7 @@ import {
   wipeAfter,
 } from 'riffle-shared'
 import { type Argon2Params, argon2Family, parseArgon2 } from './hashes/argon2.js'
-import { ceilingsOf } from './hashes/limits.js'
+import { ceilingsOf, memoryAsked } from './hashes/limits.js'
 
 export interface Argon2idOptions {
   /** Default: 19,456, which with two passes is OWASP's setting. */
@@ -36,8 +36,7 @@ export function argon2idHasher(options: Argon2idOptions = {}): CustomHasher {
   const p = checkInteger(options.lanes ?? 1, 'lanes', 1, 255)
   const m = checkInteger(options.memoryKiB ?? 19_456, 'memoryKiB', 8 * p, 2 ** 22)
   const t = checkInteger(options.passes ?? 2, 'passes', 1, 1024)
-  const ownMiB = Math.ceil((m / 1024) * Math.max(1, t / 16))
-  const argon2 = argon2Family(ceilingsOf({ maxMemoryMiB: Math.max(ceilingsOf().maxMemoryMiB, ownMiB) }))
+  const argon2 = argon2Family(ceilingsOf({}, { maxMemoryMiB: Math.ceil(memoryAsked(m / 1024, t)) }))
 
   const parse = (stored: unknown): LegacyRecord<Argon2Params> & { cost: string } => {
     if (typeof stored !== 'string') throw invalidArgument('The stored record must be a string.')

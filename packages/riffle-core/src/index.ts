@@ -11,6 +11,7 @@ export {
   type Store,
   type StoredValue,
 } from 'riffle-shared'
+export type { Limits } from './cost.js'
 export { type CheckedCredentials, type CredentialsProblem, checkCredentials } from './credentials.js'
 export { type CalibrateOptions, type Calibration, calibrate } from './hasher/calibrate.js'
 export { createHasher } from './hasher/create-hasher.js'
@@ -20,7 +21,6 @@ export type {
   Hasher,
   HasherOptions,
   HasherStats,
-  Limits,
   RiffleHasher,
 } from './hasher/types.js'
 export type { Kernel } from './kernel/engine.js'

@@ -19,6 +19,15 @@ export function findPackage(name: string, origins: (string | undefined)[] = ownF
   return undefined
 }
 
+/** For the commands: the main file of a package, as `require` finds it from the first of these files that can. */
+export function resolvePackage(name: string, [origin, ...others]: string[]): string | undefined {
+  try {
+    return origin && requireFrom(origin).resolve(name)
+  } catch {
+    return resolvePackage(name, others)
+  }
+}
+
 /** Node's own require(). Bundlers replace the usual one, and follow any createRequire that they can see. */
 export function requireFrom(file: string): NodeJS.Require {
   return process.getBuiltinModule('node:module').createRequire(file)

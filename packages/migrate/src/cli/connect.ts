@@ -1,11 +1,10 @@
 import type { EventEmitter } from 'node:events'
 import { closeSync, existsSync, openSync, readSync, statSync } from 'node:fs'
-import { createRequire } from 'node:module'
 import { join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Dialect, MysqlPool, PostgresPool, SqliteDatabase } from 'kysely'
 import { RiffleError } from 'riffle-core'
-import { invalidArgument } from 'riffle-shared'
+import { invalidArgument, requireFrom, resolvePackage } from 'riffle-shared'
 import { driverCodeOf, isLocked, readFailure } from '../jobs/driver-errors.js'
 import type { AnyDatabase } from '../sql/dialect.js'
 
@@ -114,27 +113,12 @@ export function sqlitePath(url: string, source: string): string {
 
 /** Kysely and the driver, from the app or from beside this package. Neither is needed with --config. */
 function loadDriver<Driver>(driver: string): [KyselyModule, Driver] {
-  const requirers = [join(process.cwd(), 'index.js'), import.meta.url].map((from) => createRequire(from))
-  const missing: string[] = []
-  const loaded = [driver, 'kysely'].map((name) => {
-    const require = requirers.find((each) => canResolve(each, name))
-    if (!require) missing.push(installSpec(name))
-    return require?.(name)
-  })
-  if (missing.length === 0) return [loaded[1], loaded[0]]
-  throw new RiffleError(
-    'ERR_RIFFLE_DRIVER_MISSING',
-    `A package that this database needs is not installed here. Run: npm install ${missing.join(' ')}`,
-  )
-}
-
-function canResolve(require: NodeJS.Require, name: string): boolean {
-  try {
-    require.resolve(name)
-    return true
-  } catch {
-    return false
-  }
+  const origins = [join(process.cwd(), 'index.js'), import.meta.url]
+  const [kysely, library] = ['kysely', driver].map((name) => resolvePackage(name, origins))
+  if (kysely && library) return [requireFrom(kysely)(kysely), requireFrom(library)(library)]
+  const missing = [...(library ? [] : [driver]), ...(kysely ? [] : ['kysely'])].map(installSpec)
+  const message = `A package that this database needs is not installed here. Run: npm install ${missing.join(' ')}`
+  throw new RiffleError('ERR_RIFFLE_DRIVER_MISSING', message)
 }
 
 /** Later versions of these do not support Node 20, and better-sqlite3 13 crashes on it. */

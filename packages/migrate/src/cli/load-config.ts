@@ -1,8 +1,7 @@
 import { existsSync } from 'node:fs'
-import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { hasMethods, invalidArgument } from 'riffle-shared'
+import { hasMethods, invalidArgument, resolvePackage } from 'riffle-shared'
 import type { Migrator } from '../types.js'
 
 const TYPESCRIPT_HELP =
@@ -17,13 +16,15 @@ export async function loadConfig(path: string, hint: string): Promise<Migrator> 
     )
   }
   const file = resolve(path)
-  // Without tsx, Node 22.18 and later still run TypeScript that needs only its types taken out.
-  const lacksTsx = /\.[cm]?tsx?$/.test(file) && !(await registerTsx(file))
+  const isTypeScript = /\.[cm]?tsx?$/.test(file)
+  // Without the app's tsx, Node 22.18 and later still run TypeScript that needs only its types taken out.
+  const tsx = isTypeScript && resolvePackage('tsx', [file])
+  if (tsx) await import(pathToFileURL(tsx).href)
   const exported = await import(pathToFileURL(file).href).catch((error: Error & { code?: string }) => {
     const isAboutLoading =
       error instanceof SyntaxError || /^ERR_(UNKNOWN_FILE|UNSUPPORTED|MODULE)/.test(error?.code ?? '')
     const [why = ''] = String(error?.message ?? error).split('\n')
-    const next = isAboutLoading ? (lacksTsx ? TYPESCRIPT_HELP : '') : hint
+    const next = isAboutLoading ? (isTypeScript && !tsx ? TYPESCRIPT_HELP : '') : hint
     throw invalidArgument(`The --config module did not load: ${why.replace(/\.?$/, '.')}${next}`)
   })
 
@@ -41,16 +42,4 @@ export async function loadConfig(path: string, hint: string): Promise<Migrator> 
 
 function isMigrator(value: unknown): value is Migrator {
   return hasMethods(value, 'audit', 'wrap', 'rotatePepper')
-}
-
-/** Says whether the app has tsx. It follows the app's tsconfig, and imports that name .js for a .ts file. */
-async function registerTsx(file: string): Promise<boolean> {
-  let tsx: string
-  try {
-    tsx = createRequire(file).resolve('tsx')
-  } catch {
-    return false
-  }
-  await import(pathToFileURL(tsx).href)
-  return true
 }

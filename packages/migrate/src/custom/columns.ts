@@ -1,7 +1,7 @@
 // Bare digests and salts, which say nothing about themselves.
 import type { StoredValue } from 'riffle-core'
 import { malformedRecord, type SchemeTraits } from 'riffle-shared'
-import { isBase64, isHex } from '../hashes/fields.js'
+import { base64IfWhole, hexIfWhole } from '../hashes/fields.js'
 
 export const HASH_ENCODINGS = ['hex', 'base64'] as const
 export const SALT_ENCODINGS = ['hex', 'base64', 'utf8'] as const
@@ -16,9 +16,8 @@ export function rawDigest({ isBinary, bytes }: StoredValue, length: number): Uin
 
 export function decodeText(text: string, encoding: Encoding): Uint8Array | undefined {
   if (encoding === 'hex-trimmed') return decodeText(text.replace(/^(00)+/, ''), 'hex')
-  const standard = encoding === 'base64' ? text.replaceAll('-', '+').replaceAll('_', '/') : text
-  const isValid = encoding === 'utf8' || (encoding === 'hex' ? isHex(text) : isBase64(standard))
-  return isValid ? Buffer.from(standard, encoding) : undefined
+  if (encoding === 'base64') return base64IfWhole(text.replaceAll('-', '+').replaceAll('_', '/'))
+  return encoding === 'hex' ? hexIfWhole(text) : Buffer.from(text)
 }
 
 /** Bytes are raw beside a raw digest, and wherever they are not text in the given encoding. */

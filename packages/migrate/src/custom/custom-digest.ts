@@ -71,8 +71,7 @@ function repeated(
   const re = options.repeat === undefined ? undefined : toWord(options.repeat, 'repeat')
   const isRepeated = isInLayout(options, 'iterations') || i > 1
   if (isRepeated && !re) throw invalidArgument(`iterations needs repeat, such as '<raw>' or '<hex>'.`)
-  const ceilings = ceilingsOf(options.limits)
-  ceilings.maxDigestRounds = Math.max(ceilings.maxDigestRounds, i)
+  const ceilings = ceilingsOf(options.limits, { maxDigestRounds: i })
 
   return {
     params: { h, i },

@@ -1,9 +1,10 @@
-// PBKDF2, scrypt and Argon2 in records that do not say how they were made.
+// PBKDF2, scrypt and Argon2 in records that do not say how they were made. A cost that stands in the layout gets a
+// small value in the params here, so that it raises no ceiling.
 import type { LegacyParams, LegacyScheme } from 'riffle-core'
 import { checkChoice, checkInteger, invalidArgument, wipeAfter } from 'riffle-shared'
 import { argon2Family } from '../hashes/argon2.js'
 import type { Family } from '../hashes/family.js'
-import { type Ceilings, ceilingsOf, memoryAsked } from '../hashes/limits.js'
+import { ceilingsOf, memoryAsked } from '../hashes/limits.js'
 import {
   MAX_ITERATIONS,
   MAX_KEY_BYTES,
@@ -70,7 +71,7 @@ export function pbkdf2(
       : checkInteger(options.iterations, 'iterations', 1, MAX_ITERATIONS),
     n: checkInteger(options.keyLength, 'keyLength', 16, MAX_KEY_BYTES),
   }
-  const family = pbkdf2Family(raised(options, 'maxPbkdf2Iterations', totalIterations(params)))
+  const family = pbkdf2Family(ceilingsOf(options.limits, { maxPbkdf2Iterations: totalIterations(params) }))
   return customScheme(options, {
     ...kdf('pbkdf2', options, family, params),
     costParams: { iterations: 'i' },
@@ -89,16 +90,12 @@ export function scrypt(options: ScryptOptions): LegacyScheme {
   if (namesOfN.length > 1) throw invalidArgument('layout can hold <N> or <log2N>, but not both.')
   const r = isInLayout(options, 'r') ? 8 : checkInteger(options.r ?? 8, 'r', 1, 1024)
   const p = isInLayout(options, 'p') ? 1 : checkInteger(options.p ?? 1, 'p', 1, 1024)
-  const N = checkInteger(
-    options.N ?? (namesOfN.length > 0 ? 2 : 16_384),
-    'N',
-    2,
-    2 ** Math.min(24, 16 * r - 1),
-  )
+  const defaultN = namesOfN.length > 0 ? 2 : 16_384
+  const N = checkInteger(options.N ?? defaultN, 'N', 2, 2 ** Math.min(24, 16 * r - 1))
   if (!Number.isInteger(Math.log2(N))) throw invalidArgument('N must be a power of 2.')
   const params = { ln: Math.log2(N), n: checkInteger(options.keyLength, 'keyLength', 16, 1024), p, r }
   const memoryMiB = memoryAsked((128 * r * Math.max(N, p)) / 2 ** 20, p)
-  const family = scryptFamily(raised(options, 'maxMemoryMiB', memoryMiB))
+  const family = scryptFamily(ceilingsOf(options.limits, { maxMemoryMiB: memoryMiB }))
   return customScheme(options, {
     ...kdf('scrypt', options, family, params),
     costParams: { N: 'ln', log2N: 'ln', r: 'r', p: 'p' },
@@ -121,21 +118,12 @@ export function argon2(
   const t = isInLayout(options, 'passes') ? 1 : checkInteger(options.passes, 'passes', 1, 1024)
   const y = checkChoice(options.type ?? 'id', 'type', ['d', 'i', 'id'])
   const params = { m, n: checkInteger(options.keyLength, 'keyLength', 16, 1024), p, t, v: 19, y }
-  const family = argon2Family(raised(options, 'maxMemoryMiB', memoryAsked(m / 1024, t)))
+  const family = argon2Family(ceilingsOf(options.limits, { maxMemoryMiB: memoryAsked(m / 1024, t) }))
   return customScheme(options, {
     ...kdf('argon2', options, family, params),
     costParams: { memoryKiB: 'm', passes: 't', lanes: 'p' },
     screen: (spellings) => spellings,
   })
-}
-
-/**
- * The ceilings guard against what a record asks for. A cost that the user has set always fits. A cost in the layout
- * counts here with a small value, so that it raises no ceiling.
- */
-function raised({ limits }: KdfOptions, name: keyof Ceilings, asked: number): Ceilings {
-  const ceilings = ceilingsOf(limits)
-  return { ...ceilings, [name]: Math.max(ceilings[name], asked) }
 }
 
 function kdf<Params extends LegacyParams>(

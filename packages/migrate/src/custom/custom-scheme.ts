@@ -44,12 +44,7 @@ export interface CustomFunction<Params extends LegacyParams> {
   defaultWords: Words
   /** The words that the function's own options set. */
   words: Partial<Words>
-  compute(
-    words: Words,
-    pieces: Pieces,
-    params: Params,
-    options: CallOptions,
-  ): Promise<Uint8Array> | Uint8Array
+  compute(words: Words, pieces: Pieces, params: Params, options: CallOptions): Promise<Uint8Array>
   assess(words: Words, pieces: Pieces, params: Params): Assessment
   /** Drops spellings that are too long for the function, and marks those of which it ignores a part. */
   screen(spellings: Spelling[], words: Words, form: PasswordForm): Spelling[]
@@ -58,11 +53,8 @@ export interface CustomFunction<Params extends LegacyParams> {
 const NO_PASSWORD = new Uint8Array()
 
 export function checkCustomOptions(options: unknown, own: string[], name: string): void {
-  checkOptions(
-    options,
-    [...own, ...LAYOUT_OPTIONS, ...PASSWORD_FORM_OPTIONS, 'input', 'pepper', 'limits'],
-    name,
-  )
+  const shared = [...LAYOUT_OPTIONS, ...PASSWORD_FORM_OPTIONS, 'input', 'pepper', 'limits']
+  checkOptions(options, [...own, ...shared], name)
 }
 
 export function customScheme<Params extends LegacyParams>(
@@ -98,14 +90,11 @@ export function customScheme<Params extends LegacyParams>(
     Object.fromEntries(Object.entries(stored).filter(([param]) => !recordedParams.includes(param)))
 
   // A wrapped record may come from other options than these, so all of the following go by its own params.
-  const wordsIn = (stored: Partial<LegacyParams>): Words => {
-    const {
-      in: input = defaultWords.in,
-      sa = defaultWords.sa,
-      re = defaultWords.re,
-    } = stored as Partial<Words>
-    return { in: input, sa, re }
-  }
+  const wordsIn = (stored: Partial<Words>): Words => ({
+    in: stored.in ?? defaultWords.in,
+    sa: stored.sa ?? defaultWords.sa,
+    re: stored.re ?? defaultWords.re,
+  })
   const scheme: LegacyScheme = {
     // A scheme with no pepper can then open all of its own records, even after it has left the list.
     id: pepper ? `${hashFunction.id}-pepper` : hashFunction.id,
@@ -116,12 +105,7 @@ export function customScheme<Params extends LegacyParams>(
     }),
     parse(record, salt) {
       const fields = layout.split(record, salt)
-      if (!fields) return undefined
-      return {
-        params: recordedParams.length === 0 ? params : withCostsOf(record),
-        salt: fields.salt,
-        digest: fields.digest,
-      }
+      return fields && { params: recordedParams.length === 0 ? params : withCostsOf(record), ...fields }
     },
     digest: async (spelling, { params: stored, salt }, callOptions) =>
       wipeAfter(encodePassword(stored, spelling), (password) =>

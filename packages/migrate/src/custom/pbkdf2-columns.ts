@@ -25,25 +25,22 @@ export interface Pbkdf2ColumnsOptions {
   saltEncoding?: 'hex' | 'base64' | 'utf8' | undefined
 }
 
+const OPTIONS = ['digest', 'iterations', 'keyLength', 'hashEncoding', 'saltEncoding']
+
 /**
  * PBKDF2 with the digest and the salt in two columns.
  *
  * @example pbkdf2Columns({ digest: 'sha256', iterations: 25_000, keyLength: 512, hashEncoding: 'hex', saltEncoding: 'utf8' })
  */
 export function pbkdf2Columns(options: Pbkdf2ColumnsOptions): LegacyScheme {
-  checkOptions(
-    options,
-    ['digest', 'iterations', 'keyLength', 'hashEncoding', 'saltEncoding'],
-    'pbkdf2Columns',
-  )
+  checkOptions(options, OPTIONS, 'pbkdf2Columns')
   const h = checkChoice(options.digest, 'digest', PBKDF2_HASHES)
   const i = checkInteger(options.iterations, 'iterations', 1, MAX_ITERATIONS)
   const n = checkInteger(options.keyLength, 'keyLength', 16, MAX_KEY_BYTES)
   const { hashEncoding, saltEncoding } = options
   if (hashEncoding !== undefined) checkChoice(hashEncoding, 'hashEncoding', HASH_ENCODINGS)
   if (saltEncoding !== undefined) checkChoice(saltEncoding, 'saltEncoding', SALT_ENCODINGS)
-  const ceilings = ceilingsOf()
-  ceilings.maxPbkdf2Iterations = Math.max(ceilings.maxPbkdf2Iterations, totalIterations({ h, i, n }))
+  const ceilings = ceilingsOf({}, { maxPbkdf2Iterations: totalIterations({ h, i, n }) })
 
   const scheme: LegacyScheme<Pbkdf2Params> = {
     id: 'pbkdf2-columns',

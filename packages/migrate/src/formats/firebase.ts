@@ -3,7 +3,7 @@ import { checkInteger, checkOptions, invalidArgument, withTraits } from 'riffle-
 import { decodeText, saltReader } from '../custom/columns.js'
 import { layoutOf } from '../custom/layout.js'
 import { tagOf } from '../custom/secrets.js'
-import { anyBase64, damaged, fieldsOf } from '../hashes/fields.js'
+import { damaged, fieldsOf, orDamaged } from '../hashes/fields.js'
 import { keystreamFamily, xor } from '../hashes/firebase.js'
 import { ceilingsOf } from '../hashes/limits.js'
 import { type ScryptParams, scryptRecord } from '../hashes/scrypt.js'
@@ -76,6 +76,7 @@ export const oryFirebase = format('ory-firebase', ['$firescrypt$'], keystreamFam
 })
 
 function keystreamRecord(fields: Record<Field, string>): LegacyRecord<ScryptParams> {
+  const anyBase64 = (text: string): Uint8Array => orDamaged(decodeText(text, 'base64'))
   const [digest, signerKey] = [anyBase64(fields.hash), anyBase64(fields.signerKey)]
   if (digest.length !== signerKey.length) throw damaged()
   const salt = Buffer.concat([anyBase64(fields.salt), anyBase64(fields.separator)])

@@ -1,4 +1,6 @@
 // Strict readers for the fields of a legacy record. Node's own decoders skip what they cannot read.
+// Those named `…IfAny` or `…IfWhole` return undefined where the others throw. They are for a label such as `scrypt:`,
+// which home-made formats use too. A record with other fields is then of an unknown format, and not damaged.
 import type { LegacyRecord, RiffleError } from 'riffle-core'
 import { malformedRecord } from 'riffle-shared'
 
@@ -15,15 +17,9 @@ export function damaged(): RiffleError {
 
 /** The groups of a pattern that must match. An optional group that is absent comes as empty text. */
 export function fieldsOf(text: string, pattern: RegExp): Fields {
-  const fields = fieldsIfAny(text, pattern)
-  if (!fields) throw damaged()
-  return fields
+  return orDamaged(fieldsIfAny(text, pattern))
 }
 
-/**
- * For a label such as `scrypt:`, which home-made formats use too. A record that has the label but not the
- * fields is then of an unknown format, and is not called damaged.
- */
 export function fieldsIfAny(text: string, pattern: RegExp): Fields | undefined {
   return pattern
     .exec(text)
@@ -37,44 +33,32 @@ export function isHex(text: string): boolean {
   return text.length % 2 === 0 && /^[0-9a-f]*$/i.test(text)
 }
 
-export function isBase64(text: string): boolean {
-  return /^[A-Za-z0-9+/]*={0,2}$/.test(text) && hasBase64Length(text)
+/** Undefined unless the text is hex, of `length` bytes if that is given. */
+export function hexIfWhole(text: string, length?: number): Buffer | undefined {
+  return (length === undefined || text.length === 2 * length) && isHex(text)
+    ? Buffer.from(text, 'hex')
+    : undefined
 }
 
-function hasBase64Length(text: string): boolean {
-  return text.endsWith('=') ? text.length % 4 === 0 : text.length % 4 !== 1
+/** The same for Base64, with or without padding. */
+export function base64IfWhole(text: string, length?: number): Buffer | undefined {
+  const hasLegalLength = text.endsWith('=') ? text.length % 4 === 0 : text.length % 4 !== 1
+  const bytes =
+    hasLegalLength && /^[A-Za-z0-9+/]*={0,2}$/.test(text) ? Buffer.from(text, 'base64') : undefined
+  return length === undefined || bytes?.length === length ? bytes : undefined
 }
 
 export function hex(text: string, length?: number): Buffer {
-  if (!isHex(text)) throw damaged()
-  return ofLength(Buffer.from(text, 'hex'), length)
+  return orDamaged(hexIfWhole(text, length))
 }
 
-/** With or without padding. */
 export function base64(text: unknown, length?: number): Buffer {
-  if (typeof text !== 'string' || !isBase64(text)) throw damaged()
-  return ofLength(Buffer.from(text, 'base64'), length)
+  return orDamaged(typeof text === 'string' ? base64IfWhole(text, length) : undefined)
 }
 
-/** In the standard alphabet or the one for URLs. */
-export function anyBase64(text: string): Buffer {
-  if (!/^[\w+/-]*={0,2}$/.test(text) || !hasBase64Length(text)) throw damaged()
-  return Buffer.from(text, 'base64')
-}
-
-/** With a shared label, a digest of another length or alphabet is as likely another format's as a cut one. */
-export function hexIfWhole(text: string, length: number): Buffer | undefined {
-  return text.length === 2 * length && isHex(text) ? Buffer.from(text, 'hex') : undefined
-}
-
-export function base64IfWhole(text: string, length: number): Buffer | undefined {
-  const bytes = isBase64(text) ? Buffer.from(text, 'base64') : undefined
-  return bytes?.length === length ? bytes : undefined
-}
-
-function ofLength(bytes: Buffer, length: number | undefined): Buffer {
-  if (length !== undefined && bytes.length !== length) throw damaged()
-  return bytes
+export function orDamaged<Field>(field: Field | undefined): Field {
+  if (field === undefined) throw damaged()
+  return field
 }
 
 /** For formats whose digest can have any length, so that only its oddness shows a cut. */

@@ -19,26 +19,25 @@ export type Ceilings = Record<keyof LegacyLimits, number>
 
 const MAX_FILLS = 16
 
-export function ceilingsOf(limits: LegacyLimits = {}): Ceilings {
-  checkOptions(
-    limits,
-    ['maxBcryptCost', 'maxPbkdf2Iterations', 'maxMemoryMiB', 'maxDigestRounds', 'maxLoopPasswordBytes'],
-    'limits',
-  )
-  const { maxBcryptCost = 16, maxPbkdf2Iterations = 10_000_000, maxMemoryMiB = 256 } = limits
-  const { maxDigestRounds = 2_000_000, maxLoopPasswordBytes = 1024 } = limits
-  return {
-    maxBcryptCost: checkInteger(maxBcryptCost, 'maxBcryptCost', 4, 31),
-    maxPbkdf2Iterations: checkInteger(maxPbkdf2Iterations, 'maxPbkdf2Iterations', 1, Number.MAX_SAFE_INTEGER),
-    maxMemoryMiB: checkInteger(maxMemoryMiB, 'maxMemoryMiB', 1, 2 ** 20),
-    maxDigestRounds: checkInteger(maxDigestRounds, 'maxDigestRounds', 1, Number.MAX_SAFE_INTEGER),
-    maxLoopPasswordBytes: checkInteger(
-      maxLoopPasswordBytes,
-      'maxLoopPasswordBytes',
-      1,
-      Number.MAX_SAFE_INTEGER,
-    ),
-  }
+/** For each limit: its default, its lowest value and its highest value. */
+const RANGES: Record<keyof LegacyLimits, [number, number, number]> = {
+  maxBcryptCost: [16, 4, 31],
+  maxPbkdf2Iterations: [10_000_000, 1, Number.MAX_SAFE_INTEGER],
+  maxMemoryMiB: [256, 1, 2 ** 20],
+  maxDigestRounds: [2_000_000, 1, Number.MAX_SAFE_INTEGER],
+  maxLoopPasswordBytes: [1024, 1, Number.MAX_SAFE_INTEGER],
+}
+
+/** The ceilings guard against what a record asks for. A cost that the user has set, given in `atLeast`, always fits. */
+export function ceilingsOf(limits: LegacyLimits = {}, atLeast: Partial<Ceilings> = {}): Ceilings {
+  const names = Object.keys(RANGES) as (keyof LegacyLimits)[]
+  checkOptions(limits, names, 'limits')
+  const entries = names.map((name) => {
+    const [byDefault, min, max] = RANGES[name]
+    const { [name]: limit = byDefault } = limits
+    return [name, Math.max(checkInteger(limit, name, min, max), atLeast[name] ?? 0)]
+  })
+  return Object.fromEntries(entries)
 }
 
 export function checkCeiling(ceilings: Ceilings, name: keyof Ceilings, asked: number, cost: string): void {

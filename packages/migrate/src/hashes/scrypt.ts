@@ -1,4 +1,5 @@
-import { scrypt } from 'node:crypto'
+import { type ScryptOptions, scrypt } from 'node:crypto'
+import { promisify } from 'node:util'
 import type { LegacyRecord } from 'riffle-core'
 import { endsWithNul, type Family, onThreadpool } from './family.js'
 import { damaged, isWithin } from './fields.js'
@@ -8,17 +9,14 @@ import { type Ceilings, checkMemory } from './limits.js'
 export type ScryptParams = { ln: number; n: number; p: number; r: number }
 
 export const MAX_LOG_N = 31
+const scryptAsync = promisify<Uint8Array, Uint8Array, number, ScryptOptions, Buffer>(scrypt)
 
 export function scryptFamily(ceilings: Ceilings): Family<ScryptParams> {
   return {
     digest(password, { params, salt }, { signal }) {
       const { ln, n, p, r } = params
       const options = { N: 2 ** ln, r, p, maxmem: 128 * r * (2 ** ln + p + 2) }
-      const run = (): Promise<Buffer> =>
-        new Promise((resolve, reject) =>
-          scrypt(password, salt, n, options, (error, key) => (error ? reject(error) : resolve(key))),
-        )
-      return onThreadpool(run, signal)
+      return onThreadpool(() => scryptAsync(password, salt, n, options), signal)
     },
     assess({ params: { ln, n, p, r } }) {
       const isLegal =

@@ -3,7 +3,7 @@ import { chainOf } from '../custom/custom-digest.js'
 import { toWord } from '../custom/template.js'
 import { HASH_BYTES, HASH_NAMES } from '../hashes/hashes.js'
 import { ceilingsOf } from '../hashes/limits.js'
-import { runSearch } from '../hashes/loops/run-loop.js'
+import { runLoop } from '../hashes/loops/run-loop.js'
 import { type Attempt, candidate } from './candidate.js'
 import type { Cut } from './cuts.js'
 import type { Form } from './forms.js'
@@ -54,7 +54,7 @@ export function* digestAttempts(cut: Cut, form: Form, pepper: Uint8Array | undef
           sa: key ? toWord(key, 'key') : '',
           re: repeat ? toWord(repeat, 'repeat') : '',
         }
-        const iterations = await runSearch(
+        const iterations = await runLoop(
           { ...chainOf(words, pieces, digest, rounds), target: cut.digest },
           signal,
         )

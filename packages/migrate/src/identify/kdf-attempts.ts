@@ -3,7 +3,7 @@
 import { fill, toWord } from '../custom/template.js'
 import { HASH_BYTES, type HashName } from '../hashes/hashes.js'
 import { ceilingsOf } from '../hashes/limits.js'
-import { runSearch } from '../hashes/loops/run-loop.js'
+import { runLoop } from '../hashes/loops/run-loop.js'
 import { type Attempt, candidate } from './candidate.js'
 import type { Cut } from './cuts.js'
 import type { Form } from './forms.js'
@@ -54,7 +54,7 @@ export function* kdfAttempts(cut: Cut, form: Form, pepper: Uint8Array | undefine
         const run: Attempt['run'] = async (signal) => {
           const password = fill(toWord(feed.input ?? '<password>', 'input'), pieces)
           const salt = fill(toWord(feed.saltInput ?? '<salt>', 'saltInput'), pieces)
-          const iterations = await runSearch(
+          const iterations = await runLoop(
             { kind: 'pbkdf2', hash: digest, password, salt, rounds, target: cut.digest },
             signal,
           )

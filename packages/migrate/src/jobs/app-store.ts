@@ -8,7 +8,7 @@ import {
   storeFailure,
 } from 'riffle-shared'
 import { checkWidth, type RecordColumn } from './column-width.js'
-import { knownWriteFailure } from './driver-errors.js'
+import { reasonFor, writeFailure } from './driver-errors.js'
 import {
   type JobStore,
   type LoginFindings,
@@ -19,13 +19,7 @@ import {
 } from './job-store.js'
 import { addRow, MAX_LISTED_IDS, noRows } from './row-problems.js'
 
-const OPTIONAL_METHODS = [
-  'scan',
-  'setRecord',
-  'normalizeLogin',
-  'recordWidth',
-  'findDuplicateLogins',
-] as const
+const OPTIONAL = ['scan', 'setRecord', 'normalizeLogin', 'recordWidth', 'findDuplicateLogins'] as const
 
 /** Few enough for an ordinary connection pool to queue without timing out. */
 const SWAPS_AT_ONCE = 32
@@ -35,17 +29,15 @@ export function appStore(store: MigratorStore): JobStore {
   if (!hasMethods(store, 'findByLogin', 'swapRecord')) {
     throw invalidArgument('store needs findByLogin and swapRecord, and scan for the jobs.')
   }
-  for (const name of OPTIONAL_METHODS) {
-    if (store[name] !== undefined && !hasMethods(store, name)) {
-      throw invalidArgument(`store.${name} must be a function.`)
-    }
-  }
+  const notMethod = OPTIONAL.find((name) => store[name] !== undefined && !hasMethods(store, name))
+  if (notMethod) throw invalidArgument(`store.${notMethod} must be a function.`)
+
   async function write<Answer>(record: RawValue, send: () => Promise<Answer>): Promise<Answer> {
     if (store.recordWidth) checkWidth(await describeColumn(store), record.length)
     try {
       return await send()
     } catch (error) {
-      throw knownWriteFailure(error) ?? error
+      throw reasonFor(error) ? writeFailure(error) : error
     }
   }
   const confirmed = confirmedStore(store, { write, pages: store.scan && (() => pagesOf(store, undefined)) })
@@ -111,12 +103,8 @@ async function auditLogins(
     }
   }
   const duplicates = await read(() => store.findDuplicateLogins?.({ signal }))
-  const duplicateLogins = duplicates && {
-    count: duplicates.count,
-    ids: duplicates.ids.slice(0, MAX_LISTED_IDS),
-  }
   return {
-    duplicateLogins,
+    duplicateLogins: duplicates && { count: duplicates.count, ids: duplicates.ids.slice(0, MAX_LISTED_IDS) },
     unreachableLogins,
     mixedCaseLogins: noRows(),
     inexactLogins: noRows(),

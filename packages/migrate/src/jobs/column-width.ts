@@ -14,14 +14,11 @@ export function fixFor(column: RecordColumn | undefined, length: number): string
   return column && length > column.width ? column.widenTo(Math.max(RECOMMENDED_WIDTH, length)) : null
 }
 
-function describeFix(fix: string): string {
-  return fix.startsWith('-- ') ? fix.slice('-- '.length) : `Run: ${fix}`
-}
-
 /** Comes before every write, because MySQL outside strict mode would cut the record and say nothing. */
 export function checkWidth(column: RecordColumn | undefined, length: number): void {
   const fix = fixFor(column, length)
   if (fix === null) return
-  const message = `The hash column holds ${column?.width} characters and a record needs ${length}. ${describeFix(fix)}`
+  const advice = fix.startsWith('-- ') ? fix.slice('-- '.length) : `Run: ${fix}`
+  const message = `The hash column holds ${column?.width} characters and a record needs ${length}. ${advice}`
   throw new RiffleError('ERR_RIFFLE_COLUMN_TOO_NARROW', message)
 }

@@ -77,36 +77,28 @@ function messageOf(error: unknown): string {
   return String((error as Error | undefined)?.message ?? '')
 }
 
-function explain(error: unknown): { reason: string | undefined; note: string } {
-  const code = driverCodeOf(error)
-  const reason = REASONS.find(([pattern]) => pattern.test(`${code ?? ''} ${messageOf(error)}`))?.[1]
-  return { reason, note: code ? ` (${code})` : '' }
+/** Undefined unless the error is one of those that we can explain. */
+export function reasonFor(error: unknown): string | undefined {
+  return REASONS.find(([pattern]) => pattern.test(`${driverCodeOf(error) ?? ''} ${messageOf(error)}`))?.[1]
 }
 
-function failureFor(message: string, reason: string | undefined, options?: ErrorOptions): RiffleError {
+function failureFor(error: unknown, message: string, options?: ErrorOptions): RiffleError {
+  if (error instanceof RiffleError) return error
   const failure = new RiffleError('ERR_RIFFLE_STORE_FAILED', message, options)
-  if (reason === LOCKED) lockedErrors.add(failure)
+  if (reasonFor(error) === LOCKED) lockedErrors.add(failure)
   return failure
 }
 
 export function writeFailure(error: unknown): RiffleError {
-  if (error instanceof RiffleError) return error
-  const { reason, note } = explain(error)
-  const why = reason ?? `the database refused it, and its own log may say why`
-  return failureFor(`The new record could not be written${note}: ${why}.`, reason)
-}
-
-/** Undefined unless the error is one of those that we can explain. */
-export function knownWriteFailure(error: unknown): RiffleError | undefined {
-  return explain(error).reason ? writeFailure(error) : undefined
+  const code = driverCodeOf(error)
+  const why = reasonFor(error) ?? 'the database refused it, and its own log may say why'
+  return failureFor(error, `The new record could not be written${code ? ` (${code})` : ''}: ${why}.`)
 }
 
 /** For our own queries on a table. They send no record, so the driver's words are safe to repeat. */
 export function readFailure(cause: unknown, what: string): RiffleError {
-  if (cause instanceof RiffleError) return cause
-  const { reason } = explain(cause)
-  const why = reason === LOCKED ? `${reason}.` : messageOf(cause) || driverCodeOf(cause) || 'no reason given.'
-  return failureFor(`The ${what} could not be read: ${why}`, reason, { cause })
+  const why = reasonFor(cause) === LOCKED ? `${LOCKED}.` : messageOf(cause) || driverCodeOf(cause)
+  return failureFor(cause, `The ${what} could not be read: ${why ?? 'no reason given.'}`, { cause })
 }
 
 export function isMissingName(error: unknown): boolean {

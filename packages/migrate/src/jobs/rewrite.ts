@@ -1,6 +1,6 @@
 // The frame of every job that rewrites records: plan in one pass, then make and swap in a second.
 import { type CallOptions, type RecordInfo, RiffleError } from 'riffle-core'
-import { type Change, checkSignal, checkTypes } from 'riffle-shared'
+import { type Change, checkOptions, checkSignal, checkTypes } from 'riffle-shared'
 import { checkWidth } from './column-width.js'
 import type { JobContext } from './context.js'
 import { type ScannedRecord, type TablePlace, withPauses } from './job-store.js'
@@ -34,8 +34,6 @@ export interface JobReport<Id = unknown> extends TablePlace {
   aborted: boolean
 }
 
-export const JOB_OPTIONS = ['dryRun', 'shard', 'onProgress', 'signal']
-
 type Reading = Exclude<RecordInfo, { kind: 'none' }>
 
 interface Work {
@@ -60,7 +58,9 @@ interface Task {
   work: Work
 }
 
-export function checkJobOptions(options: JobOptions): void {
+/** `own` names the options that only this job has. */
+export function checkJobOptions(options: JobOptions, job: string, own: string[] = []): void {
+  checkOptions(options, [...own, 'dryRun', 'shard', 'onProgress', 'signal'], job)
   checkTypes(options, { dryRun: 'boolean', onProgress: 'function' })
   checkSignal(options.signal)
   createShardFilter(options.shard)
@@ -79,7 +79,6 @@ export async function rewrite(context: JobContext, job: Rewrite, options: JobOpt
     longest = Math.max(longest, work.length)
   }
   checkWidth(await context.store.describeColumn(), longest)
-
   const place = await context.store.locate()
 
   const isIdle = options.dryRun || planned === 0 || options.signal?.aborted

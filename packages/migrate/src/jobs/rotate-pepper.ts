@@ -1,13 +1,6 @@
-import { checkOptions, invalidArgument } from 'riffle-shared'
+import { invalidArgument } from 'riffle-shared'
 import { type JobContext, prepareToWrite } from './context.js'
-import {
-  checkJobOptions,
-  JOB_OPTIONS,
-  type JobOptions,
-  type JobReport,
-  type Rewrite,
-  rewrite,
-} from './rewrite.js'
+import { checkJobOptions, type JobOptions, type JobReport, type Rewrite, rewrite } from './rewrite.js'
 
 export interface RotationReport<Id = unknown> extends JobReport<Id> {
   /** The id that the records get. Null when the peppers start with null, which takes them off. */
@@ -15,8 +8,7 @@ export interface RotationReport<Id = unknown> extends JobReport<Id> {
 }
 
 export async function rotatePepper(context: JobContext, options: JobOptions = {}): Promise<RotationReport> {
-  checkOptions(options, JOB_OPTIONS, 'rotatePepper')
-  checkJobOptions(options)
+  checkJobOptions(options, 'rotatePepper')
   const { hasPeppers, pepperId } = await prepareToWrite(context, 'rotatePepper', options.dryRun ?? false)
   if (!hasPeppers) {
     throw invalidArgument(

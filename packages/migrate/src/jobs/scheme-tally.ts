@@ -26,38 +26,23 @@ const MAX_COSTS = 200
 
 /** Counts records by scheme and cost in bounded memory, and keeps one of each kind for timing. */
 export class SchemeTally {
-  readonly #kinds: Kind[] = []
-  readonly #kindsOfCost = new Map<string, Kind[]>()
+  readonly #kinds = new Map<string, Kind>()
 
-  add(reading: Readable, row: StoredRecord): void {
-    let kind = this.#find(reading, reading.cost)
-    if (!kind) {
-      // Some systems pick a random iteration count for each account.
-      const cost = this.#kinds.length < MAX_COSTS ? reading.cost : 'other costs'
-      kind = this.#find(reading, cost) ?? this.#create(reading, row, cost)
-      if ((reading.work ?? 0) > (kind.work ?? 0)) Object.assign(kind, { row, work: reading.work })
-    }
-    kind.counted.count++
+  add({ scheme, cost: ownCost, status, weak = false, work }: Readable, row: StoredRecord): void {
+    const keyAt = (cost: string): string => `${scheme} ${status} ${weak} ${cost}`
+    // Some systems pick a random iteration count for each account.
+    const cost = this.#kinds.size < MAX_COSTS || this.#kinds.has(keyAt(ownCost)) ? ownCost : 'other costs'
+    const key = keyAt(cost)
+    const kind = this.#kinds.get(key) ?? { counted: { scheme, cost, status, weak, count: 0 }, row, work }
+    if (kind.counted.count++ === 0) this.#kinds.set(key, kind)
+    if ((work ?? 0) > (kind.work ?? 0)) Object.assign(kind, { row, work })
   }
 
   list(): SchemeCount[] {
-    return this.#kinds.map(({ counted }) => counted).sort((a, b) => b.count - a.count)
+    return Array.from(this.#kinds.values(), ({ counted }) => counted).sort((a, b) => b.count - a.count)
   }
 
   samples(): Sample[] {
-    return this.#kinds
-  }
-
-  #find({ scheme, status, weak = false }: Readable, cost: string): Kind | undefined {
-    return this.#kindsOfCost
-      .get(cost)
-      ?.find(({ counted }) => counted.scheme === scheme && counted.status === status && counted.weak === weak)
-  }
-
-  #create({ scheme, status, weak = false, work }: Readable, row: StoredRecord, cost: string): Kind {
-    const kind = { counted: { scheme, cost, status, weak, count: 0 }, row, work }
-    this.#kinds.push(kind)
-    this.#kindsOfCost.set(cost, [...(this.#kindsOfCost.get(cost) ?? []), kind])
-    return kind
+    return [...this.#kinds.values()]
   }
 }

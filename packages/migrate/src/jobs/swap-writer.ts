@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { RiffleError } from 'riffle-core'
-import { type Change, DamagedWrite, hasCode, type WriteOutcome } from 'riffle-shared'
+import { type Change, DamagedWrite, hasCode, onAbort, type WriteOutcome, withDeadline } from 'riffle-shared'
 import { isLocked, writeFailure } from './driver-errors.js'
 import type { JobStore } from './job-store.js'
 
@@ -12,6 +12,7 @@ const LOCK_PATIENCE_MS = 4000
 const LOCK_RETRY_MS = 50
 /** A database server waits on a locked row for ever, and says nothing. */
 const SILENCE_MS = 30_000
+const SILENCE = `A write has had no answer for ${SILENCE_MS / 1000} s. Another transaction has probably locked a row: end it, and run the job again.`
 
 /** Writes swaps in batches, one batch at a time, while the caller goes on making more. */
 export class SwapWriter<Pending extends Change> {
@@ -83,16 +84,11 @@ export class SwapWriter<Pending extends Change> {
   }
 
   #swapWithinLimit(batch: Pending[]): Promise<WriteOutcome[]> {
-    return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => {
-        const message = `A write has had no answer for ${SILENCE_MS / 1000} s. Another transaction has probably locked a row: end it, and run the job again.`
-        this.#fatal = new RiffleError('ERR_RIFFLE_STORE_FAILED', message)
-        reject(this.#fatal)
-      }, SILENCE_MS)
-      this.store
-        .swap(batch)
-        .then(resolve, reject)
-        .finally(() => clearTimeout(timer))
+    return withDeadline(SILENCE_MS, SILENCE, (deadline) => {
+      onAbort(deadline, () => {
+        this.#fatal = deadline.reason
+      })
+      return this.store.swap(batch)
     })
   }
 

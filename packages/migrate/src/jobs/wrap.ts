@@ -1,17 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { checkOptions, checkTypes, hasCode } from 'riffle-shared'
+import { checkTypes, hasCode } from 'riffle-shared'
 import { type AssumedScheme, AssumedSchemes } from './assumed-schemes.js'
 import { type JobContext, prepareToWrite } from './context.js'
 import type { StoredRecord } from './job-store.js'
 import { notProbedError, type Probe, runProbes } from './probe.js'
-import {
-  checkJobOptions,
-  JOB_OPTIONS,
-  type JobOptions,
-  type JobReport,
-  type Rewrite,
-  rewrite,
-} from './rewrite.js'
+import { checkJobOptions, type JobOptions, type JobReport, type Rewrite, rewrite } from './rewrite.js'
 import { addRow, noRows, type RowList } from './row-problems.js'
 import { busyLanes, estimateSeconds, steadyMs } from './timing.js'
 import { createLengthGauge } from './wrapped-length.js'
@@ -45,8 +38,7 @@ const RETRY_MS = 20
 const MAX_UNPROBED_KINDS = 20
 
 export async function wrap(context: JobContext, options: WrapOptions = {}): Promise<WrapReport> {
-  checkOptions(options, ['probe', 'onlyProbed', 'garlic', ...JOB_OPTIONS], 'wrap')
-  checkJobOptions(options)
+  checkJobOptions(options, 'wrap', ['probe', 'onlyProbed', 'garlic'])
   checkTypes(options, { onlyProbed: 'boolean' })
   const { signal, dryRun = false } = options
   const { garlic, depth, threads, pepperId } = await prepareToWrite(context, 'wrap', dryRun, options.garlic)

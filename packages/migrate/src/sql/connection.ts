@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { types } from 'node:util'
 import type { Compilable, KyselyPlugin } from 'kysely'
-import { RiffleError } from 'riffle-core'
+import { withDeadline } from 'riffle-shared'
 import type { AnyDatabase, Ask, Dialect } from './dialect.js'
 import { type Sql, sql } from './sql.js'
 
@@ -72,13 +72,7 @@ export class Connection {
   async #checkThatItAnswers(): Promise<void> {
     if (this.#hasAnswered) return
     const message = `The database did not answer in ${FIRST_ANSWER_MS / 1000} s. If Kysely was given a pool from mysql2/promise, it never will: give it that pool's .pool instead.`
-    await new Promise((resolve, reject) => {
-      const giveUp = (): void => reject(new RiffleError('ERR_RIFFLE_STORE_FAILED', message))
-      const timer = setTimeout(giveUp, FIRST_ANSWER_MS)
-      this.#run(sql`select 1`)
-        .then(resolve, reject)
-        .finally(() => clearTimeout(timer))
-    })
+    await withDeadline(FIRST_ANSWER_MS, message, () => this.#run(sql`select 1`))
     this.#hasAnswered = true
   }
 }

@@ -1,5 +1,5 @@
 import { join } from 'node:path'
-import { invalidArgument, RiffleError, requireFrom } from 'riffle-shared'
+import { invalidArgument, RiffleError, requireFrom, resolvePackage } from 'riffle-shared'
 import type { HasherOptions } from '../hasher/types.js'
 import type { Kernel } from '../kernel/engine.js'
 import { Keyring } from '../record/keyring.js'
@@ -24,15 +24,8 @@ export function pepperIdsFromEnvironment(): (string | null)[] {
 export function loadKernel(name: string | undefined, commandUrl: string): HasherOptions['kernel'] {
   if (name === undefined || name === 'wasm') return name
   if (name !== 'riffle-native') throw invalidArgument('--kernel takes wasm or riffle-native.')
-  for (const from of [join(process.cwd(), 'index.js'), commandUrl]) {
-    try {
-      return (requireFrom(from)(name) as { nativeKernel: Kernel }).nativeKernel
-    } catch (error) {
-      if ((error as { code?: string }).code !== 'MODULE_NOT_FOUND') throw error
-    }
-  }
-  throw new RiffleError(
-    'ERR_RIFFLE_KERNEL_UNAVAILABLE',
-    'The package riffle-native is not installed here. Install it, or leave out --kernel.',
-  )
+  const path = resolvePackage(name, [join(process.cwd(), 'index.js'), commandUrl])
+  if (path) return (requireFrom(path)(path) as { nativeKernel: Kernel }).nativeKernel
+  const message = 'The package riffle-native is not installed here. Install it, or leave out --kernel.'
+  throw new RiffleError('ERR_RIFFLE_KERNEL_UNAVAILABLE', message)
 }

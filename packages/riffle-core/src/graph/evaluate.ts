@@ -22,15 +22,15 @@ export function evaluate<Label>(
     previous = H(previous)
     row.push(previous)
   }
-  for (const stack of stacks) {
-    for (const { first, second } of stack) {
-      const next: Label[] = []
-      for (let vertex = 0; vertex < size; vertex++) {
-        previous = H(previous, row[first[vertex] as number] as Label, row[second[vertex] as number] as Label)
-        next.push(previous)
-      }
-      row = next
-    }
+  for (const { first, second } of stacks.flat()) {
+    row = row.map((_, vertex, above) => {
+      previous = H(
+        previous,
+        above[first[vertex] as number] as Label,
+        above[second[vertex] as number] as Label,
+      )
+      return previous
+    })
   }
   return previous
 }

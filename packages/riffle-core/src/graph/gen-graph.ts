@@ -1,4 +1,4 @@
-import { writeRifflePermutation } from './riffle-permutation.js'
+import { moved, permutationOf } from './riffle-permutation.js'
 import { traceTrajectories } from './trace-trajectories.js'
 
 /** For each vertex of a row, its two parents in the row above. The third is the vertex before it. */
@@ -13,35 +13,14 @@ export interface Layer {
  * @example genGraph([5, 4, 6, 3, 2, 7, 0, 1])[0] // first: 3 4 6 7 0 1 2 5, second: 0 1 2 5 3 4 6 7
  */
 export function genGraph(sigma: ArrayLike<number>): Layer[] {
-  return Array.from(eachLayer(sigma), ({ first, second }) => ({
-    first: first.slice(),
-    second: second.slice(),
+  const riffles = traceTrajectories(sigma).map(permutationOf)
+  // Every word is half ones, so the permutation of its complement is π XOR N/2.
+  const lower = riffles.map((first) => ({ first, second: first.map((to) => to ^ (sigma.length / 2)) }))
+  // The two halves mirror each other, so the upper half has the inverse permutations.
+  const vertices = new Uint32Array(sigma.length).map((_, vertex) => vertex)
+  const upper = lower.map(({ first, second }) => ({
+    first: moved(vertices, first),
+    second: moved(vertices, second),
   }))
-}
-
-/** Yields every layer in the same two arrays, so that a large graph is never held whole. */
-function* eachLayer(sigma: ArrayLike<number>): Generator<Layer> {
-  const words = traceTrajectories(sigma)
-  const riffle = new Uint32Array(sigma.length)
-  const layer = { first: new Uint32Array(sigma.length), second: new Uint32Array(sigma.length) }
-  for (const word of words) yield upperLayer(writeRifflePermutation(word, riffle), layer)
-  for (const word of words.toReversed()) yield mirroredLayer(writeRifflePermutation(word, riffle), layer)
-}
-
-// Every word is half ones, so the complement's permutation is π XOR N/2.
-function upperLayer(riffle: Uint32Array, layer: Layer): Layer {
-  const half = riffle.length >>> 1
-  for (let parent = 0; parent < riffle.length; parent++) {
-    const child = riffle[parent] as number
-    layer.first[child] = parent
-    layer.second[child ^ half] = parent
-  }
-  return layer
-}
-
-function mirroredLayer(riffle: Uint32Array, layer: Layer): Layer {
-  const half = riffle.length >>> 1
-  layer.first.set(riffle)
-  for (let child = 0; child < riffle.length; child++) layer.second[child] = (riffle[child] as number) ^ half
-  return layer
+  return [...upper, ...lower.toReversed()]
 }

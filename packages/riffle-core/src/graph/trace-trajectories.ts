@@ -1,5 +1,5 @@
 import { invalidArgument } from 'riffle-shared'
-import { writeRifflePermutation } from './riffle-permutation.js'
+import { moved, permutationOf } from './riffle-permutation.js'
 
 /**
  * TraceTrajectories: the g words that route σ. Word j holds bit g-1-j of each card, read where all earlier
@@ -9,20 +9,11 @@ import { writeRifflePermutation } from './riffle-permutation.js'
  */
 export function traceTrajectories(sigma: ArrayLike<number>): Uint8Array[] {
   checkPermutation(sigma)
-  const size = sigma.length
-  const deck = Uint32Array.from(sigma)
-  const moved = new Uint32Array(size)
-  const riffle = new Uint32Array(size)
+  let deck: Uint32Array = Uint32Array.from(sigma)
   const words: Uint8Array[] = []
-  for (let bit = Math.log2(size) - 1; bit >= 0; bit--) {
-    const word = new Uint8Array(size)
-    for (let position = 0; position < size; position++)
-      word[position] = ((deck[position] as number) >>> bit) & 1
-    writeRifflePermutation(word, riffle)
-    for (let position = 0; position < size; position++) {
-      moved[riffle[position] as number] = deck[position] as number
-    }
-    deck.set(moved)
+  for (let bit = Math.log2(deck.length) - 1; bit >= 0; bit--) {
+    const word = new Uint8Array(deck.map((card) => (card >>> bit) & 1))
+    deck = moved(deck, permutationOf(word))
     words.push(word)
   }
   return words

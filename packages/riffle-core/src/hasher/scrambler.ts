@@ -1,6 +1,6 @@
 import { randomBytes, timingSafeEqual } from 'node:crypto'
 import { checkInteger, checkOptions, checkTypes, Gate, QUEUE_PER_SLOT } from 'riffle-shared'
-import { type Cost, checkCost, isWeaker } from '../cost.js'
+import { type Cost, checkCost, createLimitCheck, isWeaker } from '../cost.js'
 import { chooseKernel } from '../kernel/choose-kernel.js'
 import { PURPOSE, type ScrambleInput } from '../kernel/engine.js'
 import { defaultThreads } from '../pool/default-threads.js'
@@ -14,7 +14,6 @@ import {
   type RiffleRecord,
   SALT_BYTES,
 } from '../record/record.js'
-import { createLimitCheck } from './limits.js'
 import { SyncRunner } from './sync-runner.js'
 import type { HasherOptions } from './types.js'
 

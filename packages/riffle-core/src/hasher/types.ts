@@ -1,4 +1,5 @@
 import type { CallOptions, Password } from 'riffle-shared'
+import type { Limits } from '../cost.js'
 import type { Kernel } from '../kernel/engine.js'
 
 /** What any password hash offers. */
@@ -31,14 +32,6 @@ export interface HasherStats {
   threads: number
   /** 'wasm', or a name such as 'riffle-native (avx2)'. */
   kernel: string
-}
-
-/** The most that a stored record may ask for. A hasher's own cost is always allowed. */
-export interface Limits {
-  /** As a multiple of the default cost's work. Default: 16. */
-  maxWork?: number | undefined
-  /** Memory that one thread may allocate. Default: whatever maxWork allows. */
-  maxMemoryMiB?: number | undefined
 }
 
 export interface HasherOptions {

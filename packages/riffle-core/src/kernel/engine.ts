@@ -20,17 +20,8 @@ export interface Engine {
 
 /** What BLAKE2b turns into the seed. It holds the password, so the caller wipes it. */
 export function seedMessage({ purpose, garlic, depth, length, salt, password }: ScrambleInput): Uint8Array {
-  return labelled(
-    'riffle/1/seed',
-    purpose,
-    garlic,
-    depth,
-    length,
-    salt.length,
-    salt,
-    password.length,
-    password,
-  )
+  const settings = [purpose, garlic, depth, length]
+  return labelled('riffle/1/seed', ...settings, salt.length, salt, password.length, password)
 }
 
 /** A kernel is the code that does a hash's work. riffle-native exports the only one besides WebAssembly. */

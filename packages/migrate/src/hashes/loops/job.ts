@@ -15,7 +15,3 @@ export function runJob(job: Job, isCancelled: IsCancelled): Outcome {
   if (job.kind === 'pbkdf2') return findIterations(job, job.target, isCancelled)
   return 'target' in job ? findRound(job, job.target, isCancelled) : runChain(job, isCancelled)
 }
-
-export function bytesIn(job: Job): Uint8Array[] {
-  return Object.values(job).filter((value) => ArrayBuffer.isView(value)) as Uint8Array[]
-}

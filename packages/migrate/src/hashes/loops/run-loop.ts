@@ -7,18 +7,9 @@ const MAX_INLINE_ROUNDS = 32
 
 const threads = new Threads<Job, Outcome>(workerSource)
 
-export async function runLoop(loop: Loop, signal: AbortSignal | undefined): Promise<Uint8Array> {
-  return (await run(loop, signal)) as Uint8Array
-}
-
-export async function runSearch(
-  search: Search,
-  signal: AbortSignal | undefined,
-): Promise<number | undefined> {
-  return (await run(search, signal)) as number | undefined
-}
-
-function run(job: Job, signal: AbortSignal | undefined): Promise<Outcome> | Outcome {
+export function runLoop(search: Search, signal: AbortSignal | undefined): Promise<number | undefined>
+export function runLoop(loop: Loop, signal: AbortSignal | undefined): Promise<Uint8Array>
+export async function runLoop(job: Job, signal: AbortSignal | undefined): Promise<Outcome> {
   // SHA-crypt's set-up is long even where its rounds are few.
   if (job.rounds <= MAX_INLINE_ROUNDS && job.kind !== 'crypt') return runJob(job, () => false)
   return threads.run(job, signal)
