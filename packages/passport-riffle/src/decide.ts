@@ -59,21 +59,21 @@ async function judge(login: Login, settings: Settings): Promise<{ ok: boolean; d
 
 /** Turns the two errors that mean "try again later" into 429 and 503. An overload may be the `cause` of an app's error. */
 function refusalFor(error: RiffleError | undefined, { res }: LoginRequest): Decision | undefined {
-  const retryAfter = (seconds: number | undefined): Pick<FailureInfo, 'retryAfterSeconds'> => {
-    if (seconds && !res?.headersSent) res?.setHeader?.('Retry-After', String(seconds))
-    return seconds ? { retryAfterSeconds: seconds } : {}
+  const tryLater = (status: number, info: FailureInfo, retryAfterSeconds: number | undefined): Decision => {
+    if (!retryAfterSeconds) return { status, info }
+    if (!res?.headersSent) res?.setHeader?.('Retry-After', String(retryAfterSeconds))
+    return { status, info: { ...info, retryAfterSeconds } }
   }
   if (error?.code === 'ERR_RIFFLE_THROTTLED') {
-    return failure(429, {
-      message: error.message,
-      reason: 'throttled',
-      ...retryAfter(error.retryAfterSeconds),
-    })
+    return tryLater(429, { message: error.message, reason: 'throttled' }, error.retryAfterSeconds)
   }
   const codes = [error?.code, (error?.cause as RiffleError | undefined)?.code]
   if (!codes.includes('ERR_RIFFLE_OVERLOADED')) return undefined
-  const message = 'Too busy. Try again shortly.'
-  return failure(503, { message, reason: 'overloaded', ...retryAfter(OVERLOAD_RETRY_SECONDS) })
+  return tryLater(
+    503,
+    { message: 'Too busy. Try again shortly.', reason: 'overloaded' },
+    OVERLOAD_RETRY_SECONDS,
+  )
 }
 
 function invalidCredentials({ invalidCredentialsMessage }: Settings): Decision {

@@ -63,11 +63,8 @@ export function settingsOf(first: unknown, second: unknown, third: unknown): Set
   return complete(withoutUnknown(others), {
     check({ login, password, request, signal, strategy }) {
       const leading = passReqToCallback ? [request] : []
-      return runVerify(
-        (done: Done) => verify.call(strategy, ...leading, login, password, done),
-        request,
-        signal,
-      )
+      const call = (done: Done): unknown => verify.call(strategy, ...leading, login, password, done)
+      return runVerify(call, request, signal)
     },
     normalizeLogin: (login) => login,
   })

@@ -16,8 +16,9 @@ export type VerifyFunctionWithRequest = (req: any, username: string, password: s
 export type Decision<User = unknown> =
   { user: User; info?: unknown } | { status: number | undefined; info: unknown } | { error: unknown }
 
-const WAIT_AFTER_CLOSE_MS = 5000
 const POLL_MS = 50
+/** Five seconds in all. */
+const MAX_POLLS = 100
 
 /** The first thing that the callback does decides, so a second `done`, or a throw after one, changes nothing. */
 export async function runVerify(
@@ -30,13 +31,8 @@ export async function runVerify(
     // A callback may never call `done`: it may answer the request itself, before or after the client has left, or
     // do nothing at all. Node emits no event for an answer on a closed connection, so we poll the response.
     onAbort(closed, async () => {
-      for (
-        let waitedMs = 0;
-        waitedMs < WAIT_AFTER_CLOSE_MS && !isDecided && !isAnswered(request);
-        waitedMs += POLL_MS
-      ) {
+      for (let polls = 0; polls < MAX_POLLS && !isDecided && !isAnswered(request); polls++)
         await pause(POLL_MS)
-      }
       reject(closed.reason)
     })
     const done: Done = (error, user, info) => {
@@ -65,12 +61,8 @@ export async function runVerify(
  */
 function isRefusal(error: unknown): boolean {
   if (!error) return false
-  const { status, statusCode, output } = error as {
-    status?: unknown
-    statusCode?: unknown
-    output?: { statusCode?: unknown }
-  }
-  const code = status ?? statusCode ?? output?.statusCode
+  const { status, statusCode, output } = Object(error)
+  const code: unknown = status ?? statusCode ?? output?.statusCode
   if (typeof code === 'number') return code >= 400 && code < 500
   // Some database clients report a fault as a plain object with a code.
   return !(error instanceof Error || types.isNativeError(error) || 'code' in Object(error))

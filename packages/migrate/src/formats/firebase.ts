@@ -1,13 +1,15 @@
+import { createCipheriv } from 'node:crypto'
 import type { LegacyRecord, LegacyScheme } from 'riffle-core'
-import { checkInteger, checkOptions, invalidArgument, withTraits } from 'riffle-shared'
+import { checkInteger, checkOptions, invalidArgument, wipeAfter, withTraits } from 'riffle-shared'
 import { decodeText, saltReader } from '../custom/columns.js'
 import { layoutOf } from '../custom/layout.js'
 import { tagOf } from '../custom/secrets.js'
 import { damaged, fieldsOf, orDamaged } from '../hashes/fields.js'
-import { keystreamFamily, xor } from '../hashes/firebase.js'
-import { ceilingsOf } from '../hashes/limits.js'
-import { type ScryptParams, scryptRecord } from '../hashes/scrypt.js'
-import { format } from './format.js'
+import { type Ceilings, ceilingsOf } from '../hashes/limits.js'
+import { type ScryptParams, scryptFamily, scryptRecord } from '../hashes/scrypt.js'
+import { format, type Hashing } from './format.js'
+
+const AES_KEY_BYTES = 32
 
 /** The "password hash parameters" of the Firebase console. No export holds them. */
 export interface FirebaseScryptOptions {
@@ -82,4 +84,24 @@ function keystreamRecord(fields: Record<Field, string>): LegacyRecord<ScryptPara
   const salt = Buffer.concat([anyBase64(fields.salt), anyBase64(fields.separator)])
   const cost = { N: 2 ** Number(fields.memCost), r: fields.r, p: fields.p }
   return scryptRecord(cost, salt, xor(digest, signerKey))
+}
+
+/**
+ * Firebase's digest is the project's signer key, encrypted in AES-256-CTR under scrypt of the password: that is,
+ * XORed with a keystream. This family's digest is the `n` bytes of keystream, for which no key is needed.
+ */
+function keystreamFamily(ceilings: Ceilings): Hashing<ScryptParams> {
+  const scrypt = scryptFamily(ceilings)
+  return {
+    ...scrypt,
+    async digest(password, { params, salt }, options) {
+      const key = await scrypt.digest(password, { params: { ...params, n: AES_KEY_BYTES }, salt }, options)
+      const zeros = Buffer.alloc(params.n)
+      return wipeAfter(key, () => createCipheriv('aes-256-ctr', key, Buffer.alloc(16)).update(zeros))
+    },
+  }
+}
+
+function xor(one: Uint8Array, other: Uint8Array): Uint8Array {
+  return one.map((byte, index) => byte ^ (other[index] ?? 0))
 }

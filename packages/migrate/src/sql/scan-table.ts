@@ -1,13 +1,10 @@
-import type { SelectQueryBuilder, SqlBool } from 'kysely'
+import type { SqlBool } from 'kysely'
 import { PAGE_ROWS, type ScannedRecord } from '../jobs/job-store.js'
 import { sql } from './sql.js'
-import { exactId, type IdRow, publicId, type Table } from './table.js'
+import { exactId, type IdRow, publicId, type Query, type Table } from './table.js'
 
 /** Every row of a query on the table, a page at a time in the order of the ids. */
-export async function* pagesOf<Row extends IdRow>(
-  table: Table,
-  rows: SelectQueryBuilder<Record<string, Record<string, unknown>>, string, Row>,
-): AsyncGenerator<Row[]> {
+export async function* pagesOf<Row extends IdRow>(table: Table, rows: Query<Row>): AsyncGenerator<Row[]> {
   const shape = await table.describe()
   const id = table.ref('id')
   let isAfter = sql<SqlBool>`${id} is not null`

@@ -77,14 +77,8 @@ function checkColumnIgnores(given: unknown = []): LoginDifference[] {
 function checkNames(table: unknown, columns: Columns): void {
   checkOptions(columns, ['id', 'login', 'hash', 'salt'], 'columns')
   const { id, login, hash, salt = 'unset' } = columns
-  const names = {
-    table,
-    'columns.id': id,
-    'columns.login': login,
-    'columns.hash': hash,
-    'columns.salt': salt,
-  }
-  for (const [option, name] of Object.entries(names)) {
+  for (const [key, name] of Object.entries({ table, id, login, hash, salt })) {
+    const option = key === 'table' ? key : `columns.${key}`
     if (typeof name !== 'string' || name === '') throw invalidArgument(`${option} must be a name.`)
     // The returned user is cleared of hash and salt by their names.
     if (name.includes(' as ') || (option !== 'table' && name.includes('.'))) {

@@ -20,7 +20,7 @@ import { findWrongName, type WrongName } from './wrong-name.js'
 
 type AnySchema = Record<string, Record<string, unknown>>
 export type Scope = (eb: ExpressionBuilder<AnySchema, string>) => Expression<SqlBool>
-type Query<Row> = SelectQueryBuilder<AnySchema, string, Row>
+export type Query<Row> = SelectQueryBuilder<AnySchema, string, Row>
 
 export interface Columns {
   id: string

@@ -12,28 +12,31 @@ import { unknownPepper } from '../record/keyring.js'
 import { parseRecord } from '../record/record.js'
 import { LegacyReader } from './legacy-reader.js'
 import { type ParsedRiffle, type Reading, unreadable } from './reading.js'
-import { CustomTarget, RiffleTarget, type Target } from './target.js'
+import { CustomTarget, RiffleTarget, type Target, targetOf } from './target.js'
 import type { RecordsOptions } from './types.js'
 
 /** Tells what a stored value is: a Riffle record, another hasher's record, or a legacy record, in that order. */
 export class RecordReader {
   readonly target: Target
-  readonly #riffles: RiffleTarget[] = []
-  readonly #customs: CustomTarget[] = []
+  readonly #riffles: RiffleTarget[]
+  readonly #customs: CustomTarget[]
   readonly #legacy: LegacyReader
 
   constructor({ hasher = defaultHasher(), legacy = [] }: RecordsOptions) {
     if (!Array.isArray(legacy)) throw invalidArgument('legacy must be an array of schemes.')
-    const target = this.#addHasher(hasher)
+    const target = targetOf(hasher)
     if (!target) {
       throw invalidArgument(
         'hasher must come from createHasher, or have hash, verify, needsRehash and identify.',
       )
     }
-    this.target = target
-    this.#legacy = new LegacyReader(legacy.filter((entry) => !this.#addHasher(entry)))
+    const targets = [target, ...legacy.map(targetOf)]
     // After a move to another hash, the remaining Riffle records must still open.
-    if (this.#riffles.length === 0) this.#addHasher(defaultHasher())
+    if (!targets.some((each) => each instanceof RiffleTarget)) targets.push(targetOf(defaultHasher()))
+    this.target = target
+    this.#riffles = targets.filter((each) => each instanceof RiffleTarget)
+    this.#customs = targets.filter((each) => each instanceof CustomTarget)
+    this.#legacy = new LegacyReader(legacy.filter((entry) => !targetOf(entry)))
   }
 
   /** It hashes nothing. */
@@ -55,14 +58,6 @@ export class RecordReader {
       }
     }
     return this.#legacy.read(stored, storedValueOf(rawSalt))
-  }
-
-  #addHasher(candidate: unknown): Target | undefined {
-    const riffle = RiffleTarget.of(candidate)
-    const custom = riffle ? undefined : CustomTarget.of(candidate)
-    if (riffle) this.#riffles.push(riffle)
-    if (custom) this.#customs.push(custom)
-    return riffle ?? custom
   }
 
   #readRiffle(text: string): Reading {

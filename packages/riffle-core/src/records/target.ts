@@ -6,37 +6,36 @@ import type { Scrambler } from '../hasher/scrambler.js'
 import type { CustomHasher, RiffleHasher } from '../hasher/types.js'
 import type { Match, Wrappable } from './check-password.js'
 import type { ParsedRiffle, Readable } from './reading.js'
-import type { RecordStatus, TargetHasher } from './types.js'
+import type { RecordStatus } from './types.js'
 
 type Upgrade = (password: Password, signal: AbortSignal | undefined) => Promise<string>
 
-/** The target is the hasher that makes new records. This interface hides whether it is RiffleScrambler or another hash. */
-export interface Target {
-  readonly hasher: TargetHasher
-  /** Whole logins queue here, whatever their scheme, so that all kinds wait and are refused alike. */
-  readonly logins: Gate
-  statusOf(reading: Readable): RecordStatus
-  /** Whether checking this record takes at least the work of one new hash. */
-  takesFullHash(reading: Readable): boolean
-  /** How to make the record that should replace this one after a right password, if any should. */
-  planUpgrade(reading: Readable, match: Match): Upgrade | undefined
+/** The target is the hasher that makes new records. A login uses only what these two kinds have in common. */
+export type Target = RiffleTarget | CustomTarget
+
+/** Each hasher has one target, so that all logins on that hasher share one queue. */
+const customTargets = new WeakMap<CustomHasher, CustomTarget>()
+
+/** Undefined if the value is not a hasher. */
+export function targetOf(value: unknown): Target | undefined {
+  if (!hasMethods(value, 'hash', 'verify', 'needsRehash')) return undefined
+  const hasher = value as RiffleHasher & CustomHasher
+  const scrambler = scramblerOf(hasher)
+  if (scrambler) return new RiffleTarget(hasher, scrambler)
+  if (!hasMethods(hasher, 'identify')) return undefined
+  if (!customTargets.has(hasher)) customTargets.set(hasher, new CustomTarget(hasher))
+  return customTargets.get(hasher)
 }
 
 /** RiffleScrambler as the target. It can also replace a record with no password: by wrapping or resealing. */
-export class RiffleTarget implements Target {
+export class RiffleTarget {
   readonly logins: Gate
 
-  private constructor(
+  constructor(
     readonly hasher: RiffleHasher,
     readonly scrambler: Scrambler,
   ) {
     this.logins = scrambler.logins
-  }
-
-  static of(candidate: unknown): RiffleTarget | undefined {
-    if (!hasMethods(candidate, 'hash', 'verify', 'needsRehash')) return undefined
-    const scrambler = scramblerOf(candidate as RiffleHasher)
-    return scrambler && new RiffleTarget(candidate as RiffleHasher, scrambler)
   }
 
   statusOf(reading: Readable): RecordStatus {
@@ -45,10 +44,12 @@ export class RiffleTarget implements Target {
     return this.scrambler.isOutdated(reading.record) ? 'outdated' : 'current'
   }
 
+  /** Whether checking this record takes at least the work of one new hash. */
   takesFullHash(reading: Readable): boolean {
     return 'record' in reading && !isWeaker(reading.record, this.scrambler.cost)
   }
 
+  /** How to make the record that should replace this one after a right password, if any should. */
   planUpgrade(reading: Readable, { isLossy, wrappable }: Match): Upgrade | undefined {
     if (!('record' in reading) || this.scrambler.hasOldCost(reading.record)) {
       // After a lossy match the typed text may not be the real password, so the old digest is wrapped instead.
@@ -86,22 +87,11 @@ export class RiffleTarget implements Target {
   }
 }
 
-/** Each hasher has one target, so that all logins on that hasher share one queue. */
-const targets = new WeakMap<CustomHasher, CustomTarget>()
-
 /** A hash other than RiffleScrambler as the target. It can only hash a password that it is given. */
-export class CustomTarget implements Target {
+export class CustomTarget {
   readonly logins: Gate = new Gate(Math.min(availableParallelism(), threadpoolSlots()))
 
-  private constructor(readonly hasher: CustomHasher) {}
-
-  static of(candidate: unknown): CustomTarget | undefined {
-    if (!hasMethods(candidate, 'hash', 'verify', 'needsRehash', 'identify')) return undefined
-    const hasher = candidate as CustomHasher
-    const target = targets.get(hasher) ?? new CustomTarget(hasher)
-    targets.set(hasher, target)
-    return target
-  }
+  constructor(readonly hasher: CustomHasher) {}
 
   statusOf(reading: Readable): RecordStatus {
     if (reading.kind !== 'custom' || reading.hasher !== this.hasher) return 'legacy'
