@@ -46,13 +46,8 @@ export function riffleCredentials<User, Chosen extends Profile>(
   options: RiffleCredentialsOptions<User, Chosen>,
 ): RiffleProvider<Chosen> {
   checkArguments(users, options)
-  const { CredentialsSignin, profile, scope } = options
-  const {
-    loginField = 'email',
-    passwordField = 'password',
-    id = 'credentials',
-    name = 'Credentials',
-  } = options
+  const { CredentialsSignin, profile, scope, loginField = 'email', passwordField = 'password' } = options
+  const { id = 'credentials', name = 'Credentials' } = options
   const throttle = options.throttle ?? defaultThrottle(id, users)
   const addressOf = addressReader(options.address)
   const failure = (code: string): Error => Object.assign(new CredentialsSignin(), { code })

@@ -1,4 +1,5 @@
-import type { CallOptions, RawValue } from 'riffle-shared'
+import type { CallOptions } from './arguments.js'
+import type { RawValue } from './stored-value.js'
 
 export interface Account<User, Id> {
   id: Id

@@ -6,13 +6,6 @@ import { format } from './format.js'
 
 type Json = Record<string, unknown>
 
-interface Credential {
-  /** The algorithm and its cost. */
-  settings: Json
-  value: unknown
-  salt: unknown
-}
-
 const ARGON2_VERSIONS = new Map([
   ['1.0', 16],
   ['1.3', 19],
@@ -54,7 +47,8 @@ function namesArgon2(text: string): boolean {
   return /"algorithm\\?"\s*:\s*\\?"argon2\\?"/.test(text)
 }
 
-function parseCredential(text: string): Credential {
+/** `settings` holds the algorithm and its cost. */
+function parseCredential(text: string): { settings: Json; value: unknown; salt: unknown } {
   const credential = parseObject(text)
   if ('hashedSaltedValue' in credential) {
     return { settings: credential, value: credential.hashedSaltedValue, salt: credential.salt }

@@ -62,16 +62,9 @@ export async function audit(context: JobContext, options: CallOptions | undefine
   const { duplicateLogins, ...logins } = await store.auditLogins(signal)
 
   const schemes = tally.list()
-  const count = (status: SchemeCount['status']): number =>
-    totalOf(schemes.filter((kind) => kind.status === status))
-  const counts = {
-    current: count('current'),
-    outdated: count('outdated'),
-    wrapped: count('wrapped'),
-    legacy: count('legacy'),
-    noPassword,
-    unreadable: totalOf(found.unreadable),
-  }
+  const unreadable = totalOf(found.unreadable)
+  const counts = { current: 0, outdated: 0, wrapped: 0, legacy: 0, noPassword, unreadable }
+  for (const { status, count } of schemes) counts[status] += count
   let needed = longestWrapped
   // On one thread, since each further one would add to the audit's memory.
   const hashMs = await steadyMs(1, counts.legacy, async () => {
@@ -111,10 +104,7 @@ type RowCounts = Pick<
   longestWrapped: number
 }
 
-async function countRows(
-  { store, records }: JobContext,
-  signal: AbortSignal | undefined,
-): Promise<RowCounts> {
+async function countRows({ store, records }: JobContext, signal?: AbortSignal): Promise<RowCounts> {
   const gauge = records.wrapSettings() && createLengthGauge(records)
   /** Zero for a record that is not wrapped and never will be. */
   const wrappedLengthOf = (reading: Readable, row: StoredRecord): number => {

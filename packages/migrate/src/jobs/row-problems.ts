@@ -26,26 +26,27 @@ export function addRow(list: RowList, id: unknown): void {
   if (++list.count <= MAX_LISTED_IDS) list.ids.push(id)
 }
 
+/** Rows in groups. Each group has a key, and the fields that describe it in a report. */
+export class RowGroups<Fields> extends Map<string, Fields & RowList> {
+  addRow(id: unknown, key: string, fields: Fields): void {
+    if (!this.has(key)) this.set(key, { ...fields, ...noRows() })
+    addRow(this.get(key) as RowList, id)
+  }
+
+  /** The largest group first. */
+  list(): (Fields & RowList)[] {
+    return [...this.values()].sort((a, b) => b.count - a.count)
+  }
+}
+
 const MAX_PROBLEMS = 100
 
 /** Groups rows by what is wrong with them, in bounded memory. */
-export class RowProblems {
-  readonly #problems = new Map<string, RowProblem>()
-
-  add(id: unknown, scheme: string | undefined, error: RiffleError): void {
-    const { code } = error
-    let { message } = error
-    if (this.#problems.size >= MAX_PROBLEMS && !this.#problems.has(`${scheme} ${code} ${message}`)) {
-      message = 'Other rows with this code.'
-    }
-    const key = `${scheme} ${code} ${message}`
-    const problem = this.#problems.get(key) ?? { code, message, scheme, count: 0, ids: [] }
-    this.#problems.set(key, problem)
-    addRow(problem, id)
-  }
-
-  list(): RowProblem[] {
-    return [...this.#problems.values()].sort((a, b) => b.count - a.count)
+export class RowProblems extends RowGroups<Omit<RowProblem, 'count' | 'ids'>> {
+  add(id: unknown, scheme: string | undefined, { code, message: own }: RiffleError): void {
+    const hasRoom = this.size < MAX_PROBLEMS || this.has(`${scheme} ${code} ${own}`)
+    const message = hasRoom ? own : 'Other rows with this code.'
+    this.addRow(id, `${scheme} ${code} ${message}`, { code, message, scheme })
   }
 }
 

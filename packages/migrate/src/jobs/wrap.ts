@@ -5,7 +5,7 @@ import { type JobContext, prepareToWrite } from './context.js'
 import type { StoredRecord } from './job-store.js'
 import { notProbedError, type Probe, runProbes } from './probe.js'
 import { checkJobOptions, type JobOptions, type JobReport, type Rewrite, rewrite } from './rewrite.js'
-import { addRow, noRows, type RowList } from './row-problems.js'
+import { RowGroups } from './row-problems.js'
 import { busyLanes, estimateSeconds, steadyMs } from './timing.js'
 import { createLengthGauge } from './wrapped-length.js'
 
@@ -45,7 +45,7 @@ export async function wrap(context: JobContext, options: WrapOptions = {}): Prom
   const { doubtAbout, unprobedKindOf } = await runProbes(context, options.probe, signal)
   const lengthOf = createLengthGauge(context.records, garlic)
   const assumed = new AssumedSchemes()
-  const unprobed = new Map<string, RowList & { scheme: string }>()
+  const unprobed = new RowGroups<{ scheme: string }>()
   let sample: StoredRecord | undefined
 
   /** Waits out a queue that the app's logins have filled. */
@@ -79,9 +79,7 @@ export async function wrap(context: JobContext, options: WrapOptions = {}): Prom
       if (kind === undefined) return
       // A scheme that the user wrote may give every row other params.
       const key = unprobed.has(kind) || unprobed.size < MAX_UNPROBED_KINDS ? kind : reading.scheme
-      const group = unprobed.get(key) ?? { scheme: reading.scheme, ...noRows() }
-      unprobed.set(key, group)
-      addRow(group, row.id)
+      unprobed.addRow(row.id, key, { scheme: reading.scheme })
     },
     beforeWriting: () => assumed.warnOfWrapping(),
   }

@@ -5,11 +5,11 @@ import { chooseKernel } from '../kernel/choose-kernel.js'
 import { PURPOSE, type ScrambleInput } from '../kernel/engine.js'
 import { defaultThreads } from '../pool/default-threads.js'
 import { WorkerPool } from '../pool/worker-pool.js'
-import type { Inner } from '../record/inner.js'
 import { Keyring } from '../record/keyring.js'
 import {
   formatRecord,
   HASH_BYTES,
+  type Inner,
   type RecordSetting,
   type RiffleRecord,
   SALT_BYTES,

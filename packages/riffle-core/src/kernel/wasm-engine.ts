@@ -53,10 +53,8 @@ export function createWasmEngine(binary: Uint8Array): Engine {
   function writeFirstCell(input: ScrambleInput): void {
     const seed = digest(seedMessage(input), DIGEST_BYTES).slice()
     for (let part = 0; part < CELL_BYTES / DIGEST_BYTES; part++) {
-      memory.set(
-        digest(labelled('riffle/1/cell', part, seed), DIGEST_BYTES),
-        kernel.cell(0) + part * DIGEST_BYTES,
-      )
+      const message = labelled('riffle/1/cell', part, seed)
+      memory.set(digest(message, DIGEST_BYTES), kernel.cell(0) + part * DIGEST_BYTES)
     }
     seed.fill(0)
   }

@@ -12,11 +12,9 @@ export class UpgradeWrites {
   #overdue = 0
 
   /** Rejects if the write does not begin or end in time. A write that has begun still goes on. */
-  run<Result>(write: () => Promise<Result>): Promise<Result> {
+  async run<Result>(write: () => Promise<Result>): Promise<Result> {
     if (this.#overdue >= MAX_WRITES) {
-      return Promise.reject(
-        storeFailed('Earlier upgrades still wait for the database. This one is left for later.'),
-      )
+      throw storeFailed('Earlier upgrades still wait for the database. This one is left for later.')
     }
     const message = `The write took over ${WRITE_WAIT_MS} ms. It may yet land.`
     return withDeadline(WRITE_WAIT_MS, message, (deadline) =>

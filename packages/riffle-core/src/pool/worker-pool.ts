@@ -36,7 +36,6 @@ export interface PoolOptions {
  */
 export class WorkerPool {
   readonly gate: Gate
-  readonly #options: PoolOptions
   /** Newest last: reusing that one lets the others reach their quiet spell. */
   #idle: HashThread[] = []
   /** A thread's memory grows to fit its largest job, and never shrinks. */
@@ -44,9 +43,8 @@ export class WorkerPool {
   readonly #jobs = new Set<Promise<unknown>>()
   #isClosed = false
 
-  constructor(options: PoolOptions) {
+  constructor(private readonly options: PoolOptions) {
     this.gate = new Gate(options.threads, options.maxQueue)
-    this.#options = options
   }
 
   /** Takes over `input.password`, which must have a buffer to itself, and sees that it is wiped. */
@@ -93,7 +91,7 @@ export class WorkerPool {
   async #runOnThread(input: ScrambleInput, signal: AbortSignal | undefined): Promise<Uint8Array> {
     this.#idle = this.#idle.filter(({ isAlive }) => isAlive)
     const thread = this.#idle.pop() ?? this.#startThread()
-    if (input.garlic > Math.max(this.#options.garlic, ALWAYS_KEPT_GARLIC)) this.#oversized.add(thread)
+    if (input.garlic > Math.max(this.options.garlic, ALWAYS_KEPT_GARLIC)) this.#oversized.add(thread)
     try {
       const tag = await thread.run(input, [input.password], signal)
       if (tag) return tag
@@ -106,7 +104,7 @@ export class WorkerPool {
   }
 
   #startThread(): HashThread {
-    const { kernel, quietSpellMs } = this.#options
+    const { kernel, quietSpellMs } = this.options
     const thread: HashThread = new Thread(workerSource, kernel, () => this.#onQuiet(thread), quietSpellMs)
     return thread
   }

@@ -1,6 +1,12 @@
-import { fromBase64, MAX_RECORD_LENGTH, malformedRecord, toBase64 } from 'riffle-shared'
+import {
+  fromBase64,
+  type LegacyParams,
+  type LegacySetting,
+  MAX_RECORD_LENGTH,
+  malformedRecord,
+  toBase64,
+} from 'riffle-shared'
 import { type Cost, formatCost, MAX_DEPTH, MAX_GARLIC, MIN_GARLIC } from '../cost.js'
-import { formatInner, type Inner, parseInner } from './inner.js'
 
 export interface RiffleRecord extends Cost {
   pepperId: string | undefined
@@ -10,13 +16,20 @@ export interface RiffleRecord extends Cost {
   hash: Uint8Array
 }
 
+/** The three fields that a wrapped record keeps of its legacy record. */
+export interface Inner extends LegacySetting {
+  scheme: string
+}
+
 /** All of a record but its hash. */
 export type RecordSetting = Omit<RiffleRecord, 'hash'>
 
 export const HASH_BYTES = 32
 export const SALT_BYTES = 16
+export const SCHEME_ID = /^[a-z][a-z0-9-]{0,31}$/
 
 const PARAMETERS = /^g=([1-9]\d?),l=([1-9]\d?)(?:,k=([A-Za-z0-9+/]{8}))?$/
+const INNER_PARAMETER = /^([A-Za-z][A-Za-z0-9]*)=(?:(0|[1-9]\d{0,14})|([A-Za-z][A-Za-z0-9-]*))$/
 const FIELD_COUNTS = new Map([
   ['riffle', 5],
   ['riffle-wrap', 8],
@@ -58,4 +71,31 @@ export function formatRecord(record: RiffleRecord): string {
   // parseRecord would refuse it, and the account would be lost.
   if (text.length > MAX_RECORD_LENGTH) throw malformedRecord('The legacy salt is too long to wrap.')
   return text
+}
+
+function parseInner([scheme = '', parameters = '', encodedSalt = '']: string[]): Inner {
+  const salt = fromBase64(encodedSalt)
+  if (!SCHEME_ID.test(scheme) || !salt) throw malformedRecord('The wrapped scheme or its salt is malformed.')
+  const params: LegacyParams = {}
+  let previousName = ''
+  for (const parameter of parameters === '' ? [] : parameters.split(',')) {
+    const [, name, integer, word] = INNER_PARAMETER.exec(parameter) ?? []
+    if (!name || name <= previousName) throw malformedRecord(`The wrapped scheme's parameters are malformed.`)
+    params[name] = word ?? Number(integer)
+    previousName = name
+  }
+  return { scheme, params, salt }
+}
+
+/** Throws unless the fields read back as the same setting: a record that did not would be a lost account. */
+function formatInner({ scheme, params, salt }: Inner): string[] {
+  const names = Object.keys(params).sort()
+  const fields = [scheme, names.map((name) => `${name}=${params[name]}`).join(','), toBase64(salt)]
+  const readBack = parseInner(fields).params
+  if (names.some((name) => readBack[name] !== params[name])) {
+    throw malformedRecord(
+      `A parameter of ${scheme} is neither an integer nor a word that starts with a letter.`,
+    )
+  }
+  return fields
 }

@@ -8,7 +8,7 @@ import {
   typedBytes,
   withoutSecrets,
 } from 'riffle-shared'
-import type { Inner } from '../record/inner.js'
+import type { Inner } from '../record/record.js'
 import type { Readable } from './reading.js'
 
 export interface Match {

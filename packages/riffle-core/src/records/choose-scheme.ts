@@ -76,7 +76,7 @@ export function createSchemeChooser(
     for (const { legacy, traits, rank, isFallback } of byFirstCharacter[code]) {
       if (traits?.isDefault && claimedBy !== undefined && claimedBy !== legacy.id) continue
       if ((isFallback || rank === RANK.last) && (claimedBy !== undefined || isDamaged)) continue
-      if (isFallback && isNoPlainPassword(stored.text)) continue
+      if (isFallback && (isNoPasswordMarker(stored.text) || announcesFormat(stored.text))) continue
       try {
         const parsed = legacy.parse(stored, salt)
         if (!parsed) continue
@@ -143,8 +143,4 @@ function parseAll(legacy: LegacyScheme, texts: string[]): { text: string; parsed
 
 function hasUsableDigest({ digest }: LegacyRecord): boolean {
   return isBytes(digest) && digest.length >= MIN_DIGEST_BYTES
-}
-
-function isNoPlainPassword(text: string): boolean {
-  return isNoPasswordMarker(text) || announcesFormat(text)
 }

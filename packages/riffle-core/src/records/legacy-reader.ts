@@ -7,7 +7,7 @@ import {
   type StoredValue,
   traitsOf,
 } from 'riffle-shared'
-import { type Inner, SCHEME_ID } from '../record/inner.js'
+import { type Inner, SCHEME_ID } from '../record/record.js'
 import { assess, createSchemeChooser, isDefault } from './choose-scheme.js'
 import { type Reading, unknownFormat } from './reading.js'
 

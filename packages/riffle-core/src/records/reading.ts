@@ -8,8 +8,7 @@ import {
 } from 'riffle-shared'
 import type { Scrambler } from '../hasher/scrambler.js'
 import type { Hasher } from '../hasher/types.js'
-import type { Inner } from '../record/inner.js'
-import type { RiffleRecord } from '../record/record.js'
+import type { Inner, RiffleRecord } from '../record/record.js'
 
 interface Described extends Assessment {
   scheme: string
