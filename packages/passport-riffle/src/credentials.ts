@@ -50,9 +50,6 @@ function textAt(source: unknown, path: string[]): string | typeof NOT_TEXT {
 }
 
 /** Express 4's parsers set the body to `{}` when they skip a content type. The request is then still unread. */
-function hasUnparsedBody(request: LoginRequest): boolean {
-  if (request.body === undefined || request.body === null) return true
-  return (
-    Object.keys(request.body).length === 0 && (request as { readableEnded?: boolean }).readableEnded === false
-  )
+function hasUnparsedBody({ body, readableEnded }: LoginRequest & { readableEnded?: boolean }): boolean {
+  return body === undefined || body === null || (Object.keys(body).length === 0 && readableEnded === false)
 }

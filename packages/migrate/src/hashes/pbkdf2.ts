@@ -4,6 +4,7 @@ import type { LegacyRecord } from 'riffle-core'
 import { malformedRecord } from 'riffle-shared'
 import { endsWithNul, type Family, onThreadpool } from './family.js'
 import { damaged, isWithin } from './fields.js'
+import { HASH_BYTES, isHashName } from './hashes.js'
 import { type Ceilings, checkCeiling } from './limits.js'
 
 /** The hash, the iterations and the digest's length in bytes. */
@@ -13,15 +14,9 @@ export const MAX_ITERATIONS = 2 ** 31 - 1
 export const MAX_KEY_BYTES = 2048
 
 // OWASP has no figure for SHA-224 or SHA-384. Each takes that of the function it is cut from.
-const HASHES = new Map([
-  ['sha1', { bytes: 20, owaspIterations: 1_400_000 }],
-  ['sha224', { bytes: 28, owaspIterations: 600_000 }],
-  ['sha256', { bytes: 32, owaspIterations: 600_000 }],
-  ['sha384', { bytes: 48, owaspIterations: 220_000 }],
-  ['sha512', { bytes: 64, owaspIterations: 220_000 }],
-])
+const OWASP_COUNTS = { sha1: 1_400_000, sha224: 600_000, sha256: 600_000, sha384: 220_000, sha512: 220_000 }
 
-export const PBKDF2_HASHES = [...HASHES.keys()]
+export const PBKDF2_HASHES = Object.keys(OWASP_COUNTS)
 
 export function pbkdf2Family(ceilings: Ceilings): Family<Pbkdf2Params> {
   return {
@@ -54,7 +49,7 @@ export function totalIterations({ h, i, n }: Pbkdf2Params): number {
 }
 
 export function hashNamed(name: string): { bytes: number; owaspIterations: number } {
-  const hash = HASHES.get(name)
-  if (!hash) throw malformedRecord('The record uses PBKDF2 with a hash other than SHA-1 or SHA-2.')
-  return hash
+  if (isHashName(name) && name !== 'md5')
+    return { bytes: HASH_BYTES[name], owaspIterations: OWASP_COUNTS[name] }
+  throw malformedRecord('The record uses PBKDF2 with a hash other than SHA-1 or SHA-2.')
 }

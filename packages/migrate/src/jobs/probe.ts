@@ -98,12 +98,8 @@ async function verifyProbe(
     )
 
   const [account, another] = await store.findAccounts(probe.login, signal)
-  if (!account || another)
-    throw failure(
-      account
-        ? 'Several rows have its login. Use another account.'
-        : 'No row has its login. Check its spelling and case.',
-    )
+  if (!account) throw failure('No row has its login. Check its spelling and case.')
+  if (another) throw failure('Several rows have its login. Use another account.')
   const reading = records.read(account.record, account.salt)
   if (reading.kind === 'unreadable')
     throw failure(reading.missingPepperId ? reading.error.message : `${reading.error.message} ${IDENTIFY}`)

@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto'
 import { checkInteger, checkOptions, isBytes } from 'riffle-shared'
+import { hashOf } from '../hashes/hashes.js'
 
 /** Part `index` of `count`. Indexes run from 1 to `count`, and 0 is the same part as `count`. */
 export interface Shard {
@@ -13,10 +13,5 @@ export function createShardFilter(shard: Shard | undefined): (id: unknown) => bo
   checkOptions(shard, ['index', 'count'], 'shard')
   const count = checkInteger(shard.count, 'The shard count', 1, 65_536)
   const part = checkInteger(shard.index, 'The shard index', 0, count) % count
-  return (id) => {
-    const digest = createHash('sha256')
-      .update(isBytes(id) ? id : String(id))
-      .digest()
-    return digest.readUInt32BE() % count === part
-  }
+  return (id) => hashOf('sha256', isBytes(id) ? id : String(id)).readUInt32BE() % count === part
 }

@@ -16,12 +16,9 @@ export function evaluate<Label>(
   const size = stacks[0]?.[0]?.first.length
   if (!size) throw invalidArgument('evaluate needs at least one stack from genGraph.')
 
-  let previous = firstLabel
-  let row = [previous]
-  for (let vertex = 1; vertex < size; vertex++) {
-    previous = H(previous)
-    row.push(previous)
-  }
+  let row = [firstLabel]
+  while (row.length < size) row.push(H(row.at(-1) as Label))
+  let previous = row.at(-1) as Label
   for (const { first, second } of stacks.flat()) {
     row = row.map((_, vertex, above) => {
       previous = H(

@@ -37,9 +37,8 @@ export function createNativeEngine({ path, instructionSet }: NativeAddon): Engin
       const tag = new Uint8Array(length)
       const message = seedMessage(input)
       try {
-        return scramble(instructionSet, memory, garlic, depth, message, salt, tag, isCancelled)
-          ? tag
-          : undefined
+        const isDone = scramble(instructionSet, memory, garlic, depth, message, salt, tag, isCancelled)
+        return isDone ? tag : undefined
       } finally {
         message.fill(0)
       }

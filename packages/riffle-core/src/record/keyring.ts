@@ -3,6 +3,9 @@ import { checkBytes, invalidArgument, RiffleError, toBase64 } from 'riffle-share
 import { labelled } from '../bytes.js'
 import type { RiffleRecord } from './record.js'
 
+/** One Feistel round: XORs one half with a keyed hash of the other half. */
+type Mask = (half: Uint8Array, round: number, otherHalf: Uint8Array) => Uint8Array
+
 const ROUNDS = [0, 1, 2, 3]
 
 /** The peppers of a hasher. A pepper encrypts the tag with a four-round Feistel permutation. */
@@ -38,25 +41,28 @@ export class Keyring {
 
   sealWith(pepperId: string | undefined, bare: RiffleRecord): RiffleRecord {
     if (pepperId === undefined) return bare
-    const key = this.#keyFor(pepperId)
+    const mask = this.#maskFor(pepperId, bare)
     let [left, right] = halves(bare.hash)
-    for (const round of ROUNDS) [left, right] = [right, mask(left, key, round, right, bare)]
+    for (const round of ROUNDS) [left, right] = [right, mask(left, round, right)]
     return { ...bare, pepperId, hash: Buffer.concat([left, right]) }
   }
 
   /** The same record without its pepper. */
   unseal(record: RiffleRecord): RiffleRecord {
     if (record.pepperId === undefined) return record
-    const key = this.#keyFor(record.pepperId)
+    const mask = this.#maskFor(record.pepperId, record)
     let [left, right] = halves(record.hash)
-    for (const round of ROUNDS.toReversed()) [left, right] = [mask(right, key, round, left, record), left]
+    for (const round of ROUNDS.toReversed()) [left, right] = [mask(right, round, left), left]
     return { ...record, pepperId: undefined, hash: Buffer.concat([left, right]) }
   }
 
-  #keyFor(pepperId: string): Uint8Array {
+  #maskFor(pepperId: string, { garlic, depth, salt }: RiffleRecord): Mask {
     const key = this.#keys.get(pepperId)
     if (!key) throw unknownPepper(pepperId)
-    return key
+    return (half, round, otherHalf) => {
+      const message = labelled('riffle/1/pepper', round, garlic, depth, otherHalf, salt)
+      return blake2b(message, { key, dkLen: 16 }).map((byte, index) => byte ^ (half[index] as number))
+    }
   }
 }
 
@@ -69,15 +75,4 @@ export function unknownPepper(pepperId: string | undefined): RiffleError {
 
 function halves(hash: Uint8Array): [Uint8Array, Uint8Array] {
   return [hash.subarray(0, 16), hash.subarray(16)]
-}
-
-function mask(
-  half: Uint8Array,
-  key: Uint8Array,
-  round: number,
-  otherHalf: Uint8Array,
-  { garlic, depth, salt }: RiffleRecord,
-): Uint8Array {
-  const pad = blake2b(labelled('riffle/1/pepper', round, garlic, depth, otherHalf, salt), { key, dkLen: 16 })
-  return pad.map((byte, index) => byte ^ (half[index] as number))
 }
