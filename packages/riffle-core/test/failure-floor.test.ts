@@ -93,3 +93,41 @@ test('when it knows too many kinds, it forgets the fastest and keeps the slowest
   for (const n of range(300)) floor.addCheck(`kind ${n}`, 'a', span(10))
   expect(floor.ms).toBe(600)
 })
+
+test('it keeps 256 kinds, and forgets the fastest for the next', () => {
+  const hasFastest = (others) => {
+    floor = new FailureFloor(0, 1000)
+    for (const record of 'ab') floor.addCheck('fastest', record, span(100))
+    for (const n of range(others)) floor.addCheck(`kind ${n}`, 'a', span(200))
+    // The other kinds have one record each, so they no longer count after this.
+    for (const _ of range(33)) floor.addLogin()
+    return floor.ms === 120
+  }
+  expect([hasFastest(255), hasFastest(256)]).toEqual([true, false])
+})
+
+test.for([
+  ['a lone record', () => floor.addCheck('lone', 'a', span(300))],
+  ['the first decoy', () => floor.addDecoy(span(300))],
+])('%s holds it for exactly 32 logins', ([, time]) => {
+  time()
+  for (const _ of range(32)) floor.addLogin()
+  const held = floor.ms
+  floor.addLogin()
+  expect([held, floor.ms]).toEqual([360, 50])
+})
+
+test('a lone record that returns just in time does not earn a longer stay', () => {
+  for (const _ of range(3)) {
+    logIn('lone', 'a', 300)
+    ordinaryLogins(31)
+  }
+  ordinaryLogins(2)
+  expect(floor.ms).toBe(120)
+})
+
+test('it follows the upper quartile of the last 16 checks, also when they follow without a gap', () => {
+  for (const n of range(16)) logIn('kind', `user${n}`, 300)
+  const floors = range(12).map((n) => logIn('kind', `user${n}`, 100) ?? floor.ms)
+  expect(floors).toEqual([...range(11).map(() => 360), 120])
+})

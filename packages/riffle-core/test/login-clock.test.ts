@@ -1,4 +1,5 @@
 // The login flow on a clock that only the test moves, so that every time is exact.
+import { createRecords } from 'riffle-core'
 import { describe, expect, test, vi } from 'vitest'
 import { cheapHasher, range } from '../../../test/support/helpers.js'
 import { PasswordFlow } from '../build/login/password-flow.js'
@@ -98,6 +99,28 @@ describe('a failure', () => {
     }
     // The first legacy failure gets a decoy anyway, to learn how long a hash takes.
     expect(decoys).toEqual([0, 1, 0, 1, 1, 1])
+  })
+
+  test('gets a decoy hash if no spelling was tried, even on a wrapped record of the full cost', async () => {
+    const decoys = []
+    for (const spellings of [(typed) => [typed], () => []]) {
+      const { timeOf, hasher, flow } = setUp({}, { spellings })
+      await timeOf(await createRecords({ hasher, legacy: [flow.reader.read('1:ann').legacy] }).wrap('1:ann'))
+      decoys.push(hasher.hash.mock.calls.length)
+    }
+    expect(decoys).toEqual([0, 1])
+  })
+
+  test('learns the time of two spellings apart from the time of one', async () => {
+    const { timeOf } = setUp(
+      {},
+      { spellings: (typed) => [Buffer.from('other'), typed].slice(typed.length > 5 ? 1 : 0) },
+    )
+    await timeOf('300:ann', 'right')
+    await timeOf('300:bob', 'wrong')
+    for (const n of range(16)) await timeOf(`300:user${n}`, 'one spelling')
+    for (const _ of range(33)) await timeOf(null)
+    expect(await timeOf(null)).toBe(1.2 * 600)
   })
 
   test('on a record that may be cut is unreadable, and a success on it is not', async () => {

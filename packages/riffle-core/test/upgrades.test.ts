@@ -2,9 +2,9 @@
 import { createAuthenticator, createPasswords, createRecords } from 'riffle-core'
 import { withTraits } from 'riffle-shared'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { cheapHasher, expectCode, KEY_A, range } from '../../../test/support/helpers.js'
+import { cheapHasher, deferred, expectCode, KEY_A, range } from '../../../test/support/helpers.js'
 import { UpgradeWrites } from '../build/login/upgrade-writes.js'
-import { OLD, oldScheme, setUp, sha256 } from './support/map-users.js'
+import { OLD, oldScheme, otherHasher, setUp } from './support/map-users.js'
 
 const lossy = { ...oldScheme, isLossy: () => true }
 const wrapped = (garlic) =>
@@ -48,14 +48,7 @@ test('a strong lossy wrapped record still gets a new pepper', async () => {
 })
 
 test('only a Riffle record that matched after normalisation is a lossy match', async () => {
-  const hash = async (password) => `$other$${sha256(password).toString('hex')}`
-  const other = {
-    hash,
-    verify: async (stored, password) => stored === (await hash(password)),
-    needsRehash: () => false,
-    identify: (stored) => (stored.startsWith('$other$') ? { scheme: 'other', cost: '' } : undefined),
-  }
-  const [hasher, typed] = [cheapHasher(), 'e\u0301']
+  const [other, hasher, typed] = [otherHasher(), cheapHasher(), 'e\u0301']
   const records = createRecords({ hasher: other, legacy: [hasher] })
   const isLossy = async (maker, password) =>
     (await records.check(await maker.hash(password), password)).isLossy
@@ -120,6 +113,17 @@ test('after any number of good writes, two that hang still stop further upgrades
   const next = writes.run(async () => {}).catch((error) => error.message)
   await vi.advanceTimersByTimeAsync(3000)
   expect(await next).toContain('Earlier upgrades still wait')
+})
+
+test('upgrades go on once the writes that hung have ended', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] })
+  onTestFinished(() => void vi.useRealTimers())
+  const [writes, lock] = [new UpgradeWrites(), deferred()]
+  for (const _ of range(2)) writes.run(() => lock.promise).catch(() => {})
+  await vi.advanceTimersByTimeAsync(3000)
+  lock.resolve()
+  await vi.advanceTimersByTimeAsync(0)
+  expect(await writes.run(async () => 'written')).toBe('written')
 })
 
 test('a write on a store that says nothing and cannot be read back is not believed', async () => {

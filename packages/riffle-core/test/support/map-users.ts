@@ -13,6 +13,17 @@ export const oldScheme = {
   digest: sha256,
 }
 
+/** A hash other than RiffleScrambler, whose records start with `$<name>$`. */
+export function otherHasher(name = 'other') {
+  const recordOf = (password) => `$${name}$${sha256(password).toString('hex')}`
+  return {
+    hash: async (password) => recordOf(password),
+    verify: async (stored, password) => stored === recordOf(password),
+    needsRehash: () => false,
+    identify: (stored) => (stored.startsWith(`$${name}$`) ? { scheme: name, cost: '' } : undefined),
+  }
+}
+
 export function setUp(initial, { store: overrides, ...options } = {}) {
   const records = new Map(Object.entries(initial))
   const events = []
