@@ -5,7 +5,9 @@ import { testsEndingIn } from '../../vitest.config.mjs'
 /** The quickest files come first, because a mutant's run ends at the first test that fails. */
 const FILES = [
   'failure-floor',
+  'check-reports',
   'throttle-counts',
+  'limiter-parts',
   'throttle-released',
   'throttle-trial',
   'schemes',

@@ -126,7 +126,7 @@ const READS_NOTHING = { isDefault: true, firstCharacters: '' }
 export function defaultSchemes(options: { limits?: LegacyLimits | undefined } = {}): LegacyScheme[] {
   checkOptions(options, ['limits'], 'defaultSchemes')
   const ceilings = ceilingsOf(options.limits)
-  return SELF_IDENTIFYING.map((format) => withTraits(format(ceilings), { isDefault: true }))
+  return SELF_IDENTIFYING.map((format) => format(ceilings))
 }
 
 /**

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import { createRecords } from 'riffle-core'
-import { defaultSchemes } from 'riffle-migrate'
+import { bcrypt, defaultSchemes, hexDigest, pbkdf2Columns } from 'riffle-migrate'
 import { expect, test } from 'vitest'
 import { CORPUS, valuesOf } from './support/corpus.js'
 import { BCRYPT, rowsOf, tryLogin, usersTable } from './support/users-table.js'
@@ -54,4 +54,36 @@ test('every password of the real records reaches a fallback behind the default s
   )
   expect(passwords.length).toBeGreaterThan(10)
   expect(passwords.filter((password) => records.read(password).scheme !== 'plain')).toEqual([])
+})
+
+test.for([
+  ['hexDigest', hexDigest({ digest: 'sha256', salt: 'before' }), undefined],
+  [
+    'pbkdf2Columns',
+    pbkdf2Columns({ digest: 'sha256', iterations: 1, keyLength: 32, hashEncoding: 'hex' }),
+    undefined,
+  ],
+  [
+    'pbkdf2Columns',
+    pbkdf2Columns({ digest: 'sha256', iterations: 1, keyLength: 64, hashEncoding: 'hex' }),
+    'salt',
+  ],
+])(
+  'a record that %s cannot read is no plain password, and a plain password beside it is (%#)',
+  ([, scheme, salt]) => {
+    const records = createRecords({ legacy: [scheme, ...defaultSchemes(), plain] })
+    const digest = sha256('secret').toString('hex')
+    expect([digest, `!${digest}`].map((record) => records.read(record, salt).kind)).toEqual([
+      'unreadable',
+      'none',
+    ])
+    expect(records.read('abcdefghijklA', salt).scheme).toBe('plain')
+  },
+)
+
+test('a listed scheme whose parse the app has replaced is asked about any record', () => {
+  const scheme = bcrypt()
+  const { parse } = scheme
+  scheme.parse = ({ text }) => parse({ text: text.replace('v1:', '') })
+  expect(createRecords({ legacy: [scheme] }).read(`v1:${BCRYPT}`).kind).toBe('legacy')
 })

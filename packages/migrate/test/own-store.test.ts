@@ -178,3 +178,16 @@ test('a scan that fails does not carry the row that it quotes into our error', a
   }
   expectNoSecrets(await expectCode(migratorWith({ scan }).users.audit(), 'STORE_FAILED'), BCRYPT.slice(-20))
 })
+
+test.for([
+  ['hashes a record again', (record) => cheapHasher().hash(record)],
+  ['keeps NULL in place of a record that is too long', () => null],
+])('a store that %s stops wrap after one row, and fails setPassword', async ([, keep]) => {
+  async function setRecord(id, record) {
+    return Boolean(Object.assign(this.accounts.get(id), { record: await keep(record) }))
+  }
+  const { users, records } = migratorWith({ setRecord }, range(20).map(String))
+  await expectCode(users.wrap(), 'STORE_FAILED')
+  expect(records().filter((record) => record === BCRYPT)).toHaveLength(19)
+  await expectCode(users.setPassword(19, 'new'), 'STORE_FAILED')
+})

@@ -65,6 +65,29 @@ describe('a check that throws', () => {
     expect(await checksAllowed(() => driver(() => throwAfter('wrong')), { password: 'wrong ' })).toBe(10)
   })
 
+  test('on an altered password counts, although another attempt was given exactly that password', async () => {
+    const { attempt, checksAllowed, throwAfter } = setUp()
+    const [driver, release] = [newDriver(), deferred()]
+    const other = attempt(() => release.promise, { login: 'eve', password: 'wrong' })
+    expect(await checksAllowed(() => driver(() => throwAfter('wrong')), { password: 'wrong ' })).toBe(10)
+    release.resolve(true)
+    await other
+  })
+
+  test.for([{}, { password: 'wrong' }])(
+    'before any check is not blamed for the guesses of others (%#)',
+    async (more) => {
+      const { attempt, checksAllowed, passwords } = setUp()
+      const guess = AsyncResource.bind(() =>
+        createThrottle().run({ login: 'eve', address: undefined, ...more }, () =>
+          passwords.verify(OLD, 'wrong'),
+        ),
+      )
+      expect(await checksAllowed(() => guess().then(() => Promise.reject('fault')))).toBe(15)
+      expect(await attempt(() => true)).toBe(true)
+    },
+  )
+
   test('in the context of another attempt with the same password still counts', async () => {
     const { attempt, checksAllowed, throwAfter } = setUp()
     const [made, release] = [deferred(), deferred()]
@@ -264,6 +287,19 @@ describe('arguments that look swapped', () => {
       expect(events[0].error.message).toContain('swapped')
     },
   )
+
+  test('are a wrong password in the context of an attempt whose password is the placeholder', async () => {
+    const { attempt, passwords } = setUp()
+    const [made, release] = [deferred(), deferred()]
+    const other = attempt(() => made.resolve(newDriver()) ?? release.promise, {
+      login: 'eve',
+      password: 'oauth',
+    })
+    const driver = await made.promise
+    expect(await attempt(() => driver(() => passwords.verify('oauth', OLD)), { password: OLD })).toBe(false)
+    release.resolve(true)
+    await other
+  })
 
   test('are a wrong password with no throttle, once a login has worked', async () => {
     const { passwords } = setUp()

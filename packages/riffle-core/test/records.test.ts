@@ -60,7 +60,9 @@ describe('the scheme of a record', () => {
 
   test.for([
     ['standard', [refusing('own', 'MALFORMED_RECORD'), standard]],
-    ['plain', [refusing('own', 'MALFORMED_RECORD'), plain]],
+    ['Refused by own.', [refusing('own', 'MALFORMED_RECORD'), plain]],
+    ['plain', [{ ...own, parse: ({ text }) => JSON.parse(text) }, plain]],
+    ['plain', [{ ...own, parse: () => ({ ...parsed(''), digest: new Uint8Array() }) }, plain]],
     ['own', [refusing('first', 'COST_LIMIT'), own]],
     ['standard', [refusing('standard', 'COST_LIMIT'), standard]],
     ['Refused by own.', [refusing('own', 'COST_LIMIT'), standard]],
@@ -113,16 +115,24 @@ describe.for([
   ['says that it is one', reading('plain', () => true, { fallback: true })],
   ['is only guessed', reading('plain', () => true)],
 ])('a fallback that %s', ([, plain]) => {
-  test.for(['!', '!!', '*', '!*', '*LK*', '*0', `!${'aB3'.repeat(13)}x`, 'UkVEQUNURUQ=', '! '])(
-    'does not see the marker %j',
-    async (marker) => {
-      const { users } = setUp({ ann: marker }, { legacy: [plain], maxFailureFloorMs: 0 })
-      expect(await users.authenticate('ann', marker.trim())).toEqual({
-        ok: false,
-        reason: /^(!|!!|\*|!\w+)$/.test(marker.trim()) ? 'no-password' : 'unreadable',
-      })
-    },
-  )
+  test.for([
+    '!',
+    '!!',
+    '*',
+    '!*',
+    '*LK*',
+    '*0',
+    `!${'aB3'.repeat(13)}x`,
+    `!${'5f'.repeat(16)}`,
+    'UkVEQUNURUQ=',
+    '! ',
+  ])('does not see the marker %j', async (marker) => {
+    const { users } = setUp({ ann: marker }, { legacy: [plain], maxFailureFloorMs: 0 })
+    expect(await users.authenticate('ann', marker.trim())).toEqual({
+      ok: false,
+      reason: /^(!|!!|\*|!\w+)$/.test(marker.trim()) ? 'no-password' : 'unreadable',
+    })
+  })
 
   test.for([
     '$2b$',
@@ -138,6 +148,12 @@ describe.for([
     `md5$$${'a'.repeat(32)}`,
     `*${'AB'.repeat(20)}`,
     '{"secretData":',
+    `*$2b$04$${'a'.repeat(53)}`,
+    `b'$2b$04$${'a'.repeat(53)}'`,
+    `!1|$2b$04$${'a'.repeat(53)}`,
+    `AQAAAAEAACcQ${'a'.repeat(72)}`,
+    ' !',
+    '"!"',
   ])('does not see %j', (record) => {
     expect(createRecords({ legacy: [plain] }).read(record).kind).toBe('unreadable')
   })
@@ -152,6 +168,7 @@ describe.for([
     'pa$$w0rd',
     '{hello}world',
     '*star*',
+    `!${'a#'.repeat(20)}`,
     'é',
   ])('sees the password %j', async (password) => {
     const { users } = setUp({ ann: password }, { legacy: [plain] })

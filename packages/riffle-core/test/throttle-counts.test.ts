@@ -1,9 +1,10 @@
 import { RateLimiterMemory } from 'rate-limiter-flexible'
 import { createThrottle } from 'riffle-core/throttle'
 import { expect, onTestFinished, test, vi } from 'vitest'
+import { range } from '../../../test/support/helpers.js'
 import { networkOf } from '../build/throttle/identity.js'
 import { MemoryCounts } from '../build/throttle/memory-counts.js'
-import { attemptsOn } from './support/limiters.js'
+import { attemptsOn, guessesLeft } from './support/limiters.js'
 
 test('an attempt that a wide limit refuses takes no place in a narrow one', async () => {
   const [pair, account] = [5, 1].map((points) => new RateLimiterMemory({ points, duration: 900 }))
@@ -27,6 +28,9 @@ test.for([
   ['192.0.2.1:8080', '192.0.2.1'],
   ['2001:db8:1:2ff:3:4:5:6', '20010db8000102'],
   ['2001:db8::', '20010db8000000'],
+  ['::2:3:4:5:6:7', '00000000000200'],
+  ['1:2::4:5:6:7:8', '00010002000000'],
+  ['1::3:4400:5:6:7:8', '00010000000344'],
   ['fe80::1%eth0', 'fe800000000000'],
   ['1::ffff:c000:201', '00010000000000'],
 ])('the network of %s is %s', ([address, network]) => {
@@ -57,4 +61,16 @@ test('a known address is held only by the narrow limit, however low the wide lim
   for (const isRight of [true, false, false, false, false, false, false])
     outcomes.push(await attempt(isRight))
   expect(outcomes).toEqual([true, false, false, false, false, false, 'THROTTLED'])
+})
+
+test('with `false`, a throttle counts nothing', async () => {
+  expect(await guessesLeft(createThrottle(false))).toBe(Infinity)
+})
+
+test('of two processes that ask for the last place at once, only one gets it', async () => {
+  const limiter = new RateLimiterMemory({ points: 1, duration: 900 })
+  const throttles = range(2).map(() => createThrottle({ perAccountAndAddress: limiter, perAccount: false }))
+  for (const throttle of throttles) await attemptsOn(throttle)(true)
+  const outcomes = await Promise.all(throttles.map((throttle) => attemptsOn(throttle)(false)))
+  expect(outcomes.toSorted()).toEqual(['THROTTLED', false])
 })

@@ -1,4 +1,5 @@
 // Every write is confirmed, on stores that cut, ignore or lag.
+import { format } from 'node:util'
 import { createAuthenticator, createPasswords } from 'riffle-core'
 import { describe, expect, test, vi } from 'vitest'
 import { catchWarnings, cheapHasher, expectCode, expectNoSecrets } from '../../../test/support/helpers.js'
@@ -117,15 +118,24 @@ describe(`an app's own store`, () => {
     expect(account.failure().message).toContain('something other than what was just written')
   })
 
-  test.for(['!', null])(
-    'that has no condition does not undo a %j that came just after the write',
-    async (marker) => {
+  test.for([
+    ['!', undefined],
+    [null, expect.stringContaining('something other than')],
+  ])(
+    'that holds %j just after the write is not undone, since an administrator may have set it',
+    async ([marker, message]) => {
       const swapRecord = vi.fn(async () => Boolean(Object.assign(account, { record: marker })))
       const account = setUp({ swapRecord })
       expect(await account.users.authenticate('ann', 'right')).toEqual({ ok: false, reason: 'no-password' })
-      expect([swapRecord.mock.calls.length, account.failure()]).toEqual([1, undefined])
+      expect([swapRecord.mock.calls.length, account.failure()?.message]).toEqual([1, message])
     },
   )
+
+  test('that cuts a new password, and counts only rows that changed, says so', async () => {
+    const swapRecord = async (_id, previous, next) => account.record === previous && previous !== next
+    const account = setUp({ keep: cutAt60, swapRecord })
+    await expectCode(account.users.setPassword(1, 'new'), 'COLUMN_TOO_NARROW')
+  })
 
   test.for([
     [255, true, WHOLE],
@@ -167,7 +177,67 @@ describe(`an app's own store`, () => {
   })
 })
 
+describe('a hook that hashes what it is given', () => {
+  function withHook() {
+    const [hasher, events] = [cheapHasher(), []]
+    const records = new Map(['ann', 'bob', 'eve'].map((name) => [name, OLD]))
+    const write = async (id, record) => Boolean(records.set(id, await hasher.hash(record)))
+    const options = {
+      hasher,
+      legacy: [oldScheme],
+      maxFailureFloorMs: 0,
+      onEvent: (event) => events.push(event),
+    }
+    const findByLogin = async (id) => ({ id, user: {}, record: records.get(id) })
+    const users = createAuthenticator({
+      store: { findByLogin, swapRecord: (id, _previous, next) => write(id, next), setRecord: write },
+      ...options,
+    })
+    const passwords = createPasswords(options)
+    const logIns = {
+      'a store': async (id) => (await users.authenticate(id, 'right')).ok,
+      'a save that says nothing': (id) =>
+        passwords.verify(OLD, 'right', {
+          save: (next) => write(id, next).then(() => {}),
+          reload: () => records.get(id),
+        }),
+    }
+    return { records, events, logIns }
+  }
+
+  test.for(['a store', 'a save that says nothing'])(
+    'behind %s costs one account, and no more',
+    async (kind) => {
+      const { records, events, logIns } = withHook()
+      const outcomes = []
+      for (const id of records.keys()) outcomes.push(await logIns[kind](id))
+      expect([outcomes, records.get('bob'), records.get('eve')]).toEqual([[false, true, true], OLD, OLD])
+      expect(events.flatMap(({ error }) => error?.message ?? [])).toEqual(
+        [/a trigger or a hook/, /upgrades have stopped/, /upgrades have stopped/].map((text) =>
+          expect.stringMatching(text),
+        ),
+      )
+    },
+  )
+})
+
+test('upgrades go on after a cut that was undone, so that a wider column needs no restart', async () => {
+  let width = 60
+  const account = setUp({ keep: (record) => record.slice(0, width) })
+  const first = await account.logIn()
+  width = 255
+  expect([first, await account.logIn()]).toEqual([false, true])
+})
+
 describe('save', () => {
+  test('of two logins at once is no damage, although the later one overwrites the earlier', async () => {
+    const { passwords, failure } = setUp()
+    const other = await passwords.hash('right')
+    const save = vi.fn(() => true)
+    const reload = () => (save.mock.calls.length > 0 ? other : OLD)
+    expect([await passwords.verify(OLD, 'right', { save, reload }), failure()]).toEqual([true, undefined])
+  })
+
   test('that changed a row, behind a replica that lags, is called once and is no failure', async () => {
     const warnings = catchWarnings()
     const { passwords, events } = setUp()
@@ -213,6 +283,7 @@ describe(`an error of the app's store`, () => {
     'QUFBQUFBQUFBQUFBQUFBQQ==',
     'abJnggxhB/yW1',
   ]
+  const withStack = (error) => error.stack && error
   const quotings = (hash) => [
     new Error(`Bad value ${hash} in row 7`),
     new Error(`Cannot read ${JSON.stringify({ id: 7, password: hash })}`),
@@ -221,6 +292,8 @@ describe(`an error of the app's store`, () => {
     Object.assign(new Error('Bad row'), { parameters: [hash] }),
     new AggregateError([new Error(hash)], 'Bad rows'),
     `Bad value "${hash}"`,
+    Object.assign(new Error('Bad row'), { [Symbol('row')]: hash }),
+    Object.assign(withStack(new Error(`Bad value ${hash}`)), { message: 'Bad value' }),
   ]
 
   test.for(HASHES)('does not carry %s into ours', async (hash) => {
@@ -232,6 +305,26 @@ describe(`an error of the app's store`, () => {
       ]
       expectNoSecrets(errors, hash.slice(-10))
       for (const { message } of errors) expect(message).toMatch(/Bad|Cannot read/)
+    }
+  })
+
+  test('does not carry a hash as bytes, or through toJSON', async () => {
+    class PrivateError extends Error {
+      #row = HASHES[0]
+      toJSON() {
+        return this.#row
+      }
+    }
+    const bytes = Buffer.from(HASHES[0])
+    const causes = [
+      new Error(format('Bad', bytes)),
+      Object.assign(new Error('Bad'), { bytes }),
+      new PrivateError('Bad'),
+    ]
+    for (const cause of causes) {
+      const { users } = setUp({ findByLogin: () => Promise.reject(cause) })
+      const error = await expectCode(users.authenticate('ann', 'x'), 'STORE_FAILED')
+      expectNoSecrets([error, JSON.stringify(error.cause)], '24 32 62', '36,50,98', HASHES[0])
     }
   })
 

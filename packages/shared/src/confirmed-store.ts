@@ -18,7 +18,7 @@ export interface ConfirmedStore<User = unknown, Id = unknown> {
   /** One outcome for each change. Throws if the batch failed as a whole. */
   swap(changes: Change[]): Promise<WriteOutcome[]>
   /** Says whether the account exists. */
-  setRecord: ((id: Id, record: string) => Promise<boolean>) | undefined
+  setRecord: ((change: Change & { next: string }) => Promise<boolean>) | undefined
   normalizeLogin(login: string): string
 }
 
@@ -81,11 +81,14 @@ export function confirmedStore<User, Id>(
     onUnchanged: () => storeFailed(IGNORED),
   })
 
-  const setRecord = (id: Id, record: string): Promise<boolean> =>
-    writer.overwrite(id, record, () =>
-      write(record, async () => store.setRecord?.(id, record)).then(Boolean, (cause) => {
-        throw storeFailure(NOT_WRITTEN, cause, [record])
-      }),
+  const setRecord: ConfirmedStore['setRecord'] = (change) =>
+    writer.overwrite(change, () =>
+      write(change.next, async () => store.setRecord?.(change.id as Id, change.next)).then(
+        Boolean,
+        (cause) => {
+          throw storeFailure(NOT_WRITTEN, cause, [change.next])
+        },
+      ),
     )
   return {
     findAccounts,

@@ -29,23 +29,28 @@ export function unreadFormatName(text: string): string | undefined {
   return NAMES.find(([pattern]) => pattern.test(record))?.[1]
 }
 
-/** What Unix, Django and Firebase store for "no password". Django adds 40 random letters and digits to its "!". */
-const NO_PASSWORD = /^([!*]+|\*[01]|\*(LK|NP|LOCKED)\*|![A-Za-z0-9]{40}|UkVEQUNURUQ=?)$/
+/** What Unix and Firebase store for "no password", or a lock mark before a hash, or before Django's random text. */
+const NO_PASSWORD = /^([!*]+([\w+/=$.,:|-]{32,})?|\*[01]|\*(LK|NP|LOCKED)\*|UkVEQUNURUQ=?)$/
 /** These announce a format even if the rest has been cut off. */
 const KNOWN_PREFIX =
-  /^(\$(riffle|(2[abxy]?|[15-7yPHS]|gy|apr1|wp|argon2(id|i|d)|scrypt|(bcrypt|pbkdf2)[\w-]*)\$)|\{(noop|crypt|sasl|s?md5|s?sha[\d-]*|bcrypt|(pbkdf2|scrypt|argon2)[\w@-]*)\}|(pbkdf2|bcrypt)_sha\d+\$|pbkdf2:sha\d+[:$]|(bcrypt|argon2)\$(\$2|argon2)|\{\s*")/i
+  /^(\$(riffle|(2[abxy]?|[15-7yPHS]|gy|apr1|wp|argon2(id|i|d)|scrypt|(bcrypt|pbkdf2)[\w-]*)\$)|\{(noop|crypt|sasl|s?md5|s?sha[\d-]*|bcrypt|(pbkdf2|scrypt|argon2)[\w@-]*)\}|(pbkdf2|bcrypt)_sha\d+\$|pbkdf2:sha\d+[:$]|(bcrypt|argon2)\$(\$2|argon2)|AQAAAA[AEI]|\{\s*")/i
 /** A password can start like these, as "$money$" does. So they announce a format only before a hash's worth of text. */
 const ANY_PREFIX =
   /^((U?\$[\w,=-]+\$|\{[\w@.-]+\}|:[\w-]+:|((pbkdf2|scrypt|bcrypt|argon2)[\w-]*|crypt|md5|sha\d+|s2)[$:])\S{13,}|\*[0-9A-F]{40})$/i
 
 export function isNoPasswordMarker(text: string): boolean {
-  return NO_PASSWORD.test(text)
+  return NO_PASSWORD.test(unquoted(text))
 }
 
 /** Whether this text says that it is a hash, whether or not Riffle reads that format. */
 export function announcesFormat(text: string): boolean {
-  // An import may leave spaces or quotes. Unix locks an account by putting a mark before its hash.
-  const record = text.replace(/^[\s"']*(!+|\*(LK|LOCKED)\*)?/, '')
+  // Unix locks an account by putting a mark before its hash.
+  const record = unquoted(text).replace(/^(!+|\*(LK|LOCKED)\*)/, '')
   // The raw bytes of a digest can start with anything.
   return !/\ufffd/.test(record) && (KNOWN_PREFIX.test(record) || ANY_PREFIX.test(record))
+}
+
+/** An import may leave spaces or quotes around a value, or Python's `b'…'`. */
+function unquoted(text: string): string {
+  return text.replace(/^(b'|[\s"']+)|["']$/g, '')
 }

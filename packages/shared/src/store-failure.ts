@@ -1,13 +1,16 @@
-import { inspect, types } from 'node:util'
+import { types } from 'node:util'
+import { hasMethods } from './arguments.js'
 import { isPlainCode } from './errors.js'
 import { RiffleError } from './riffle-error.js'
 import { textOf } from './stored-value.js'
 
 const MAX_LENGTH = 300
-/** A quoted row: anything in braces or square brackets, or a list in round brackets. */
-const ROW = /[{[].*[}\]]|[{[].*|\([^)]*,.*\)/gs
+/** A quoted row: anything in braces or square brackets, a list in round brackets, or a Buffer as Node prints it. */
+const ROW = /[{[].*[}\]]|[{[].*|\([^)]*,.*\)|<Buffer [^>]*>?/gs
 /** A word that may be a hash or a part of one: it has a "$", it is very long, or it is long with letters and digits. */
 const HASH = /\S*\$\S+|[\w+/=.:-]{20,}|(?=[\w+/=.]*\d)(?=[\w+/=.]*[A-Za-z])[\w+/=.]{13,}/g
+
+type Field = [PropertyKey, unknown]
 
 /**
  * Reports an error of the app's own store. Such an error may quote a row, so whatever could be a hash is taken out
@@ -21,19 +24,20 @@ export function storeFailure(summary: string, cause: unknown, records: unknown[]
       .slice(0, 10 * MAX_LENGTH)
       .replace(ROW, '…')
       .replace(HASH, '…')
-  const { message, code } = Object(cause) as { message?: unknown; code?: unknown }
+  const { message, code, stack } = Object(cause) as Record<string, unknown>
   const text = typeof message === 'string' ? message : typeof cause === 'string' ? cause : ''
-  const fields = Object.getOwnPropertyNames(Object(cause))
+  const fields = Reflect.ownKeys(Object(cause))
     .filter((name) => name !== 'stack' && typeof cause === 'object')
-    .map((name): [string, unknown] => [name, Reflect.get(Object(cause), name)])
+    .map((name): Field => [name, Reflect.get(Object(cause), name)])
   const safeText = hide(text).replace(/\s+/g, ' ').trim().slice(0, MAX_LENGTH)
   const plainCode = isPlainCode(code) ? code : undefined
-  const isHarmless = (value: unknown): boolean => {
-    const shown = typeof value === 'string' ? value : inspect(value)
-    return shown === plainCode || hide(shown) === shown
-  }
+  const isHarmless = (value: unknown): boolean =>
+    value === plainCode || (Object(value) !== value && hide(String(value)) === String(value))
   const harmless = fields.filter(([, value]) => isHarmless(value))
-  const isKept = harmless.length === fields.length && isHarmless(text)
+  // The stack starts with the message that the error had when it was made.
+  const firstText = String(stack).replace(/^[\w [\]]*(: |(?=\n))|\n {4}at .*/gs, '')
+  const isKept =
+    harmless.length === fields.length && [text, firstText].every(isHarmless) && !hasMethods(cause, 'toJSON')
   return new RiffleError(
     'ERR_RIFFLE_STORE_FAILED',
     `${summary}${plainCode ? ` (${plainCode})` : ''}${safeText ? `: ${safeText}` : '.'}`,
@@ -42,11 +46,11 @@ export function storeFailure(summary: string, cause: unknown, records: unknown[]
 }
 
 /** An error of the same class, so that `error.cause instanceof MyError` still works. */
-function copyOf(error: unknown, message: string, fields: [string, unknown][]): Error {
+function copyOf(error: unknown, message: string, fields: Field[]): Error {
   const copy = Object.assign(new Error(message), Object.fromEntries(fields), { message })
   if (!types.isNativeError(error)) return copy
-  // A getter may read private state, which the copy lacks.
+  // A getter or toJSON may read private state, which the copy lacks.
   const prototype = Object.getPrototypeOf(error)
   const hasGetters = Object.values(Object.getOwnPropertyDescriptors(prototype)).some(({ get }) => get)
-  return hasGetters ? copy : Object.setPrototypeOf(copy, prototype)
+  return hasGetters || hasMethods(error, 'toJSON') ? copy : Object.setPrototypeOf(copy, prototype)
 }

@@ -52,7 +52,8 @@ export function pbkdf2Columns(options: Pbkdf2ColumnsOptions): LegacyScheme {
       if (decoded?.length === n) return pbkdf2Record(h, i, readSalt(salt, saltEncoding, false), decoded)
       const raw = rawDigest(record, n)
       if (raw) return pbkdf2Record(h, i, readSalt(salt, saltEncoding, true), raw)
-      if (!salt || !/^[\w+/=-]+$/.test(record.text)) return undefined
+      // A shorter text may be a plain password, which a refusal would keep from the fallback.
+      if (!salt || !/^[\w+/=-]{20,}$/.test(record.text)) return undefined
       throw malformedRecord(
         hashEncoding
           ? `The hash is not ${n} bytes in ${hashEncoding}. It is cut, or keyLength or hashEncoding is wrong.`

@@ -49,11 +49,11 @@ export function bcrypt(options: BcryptOptions = {}): LegacyScheme {
       `bcrypt takes a pepper or a prehash, but not both. builtInScheme('bcrypt', options) takes both.`,
     )
   if (ph) return withPrehash(ceilings, ph)
-  return pepper ? withPepper(ceilings, pepper) : plainBcrypt(ceilings)
+  return pepper ? withPepper(ceilings, pepper) : plainBcrypt(ceilings, true)
 }
 
 function withPepper(ceilings: Ceilings, pepper: Uint8Array): LegacyScheme {
-  const plain = plainBcrypt(ceilings)
+  const plain = plainBcrypt(ceilings, true)
   const bcryptKey = (password: Uint8Array): Uint8Array => Buffer.concat([password, pepper])
   const digest: LegacyScheme['digest'] = (password, setting, options) =>
     wipeAfter(bcryptKey(password), (key) => plain.digest(key, setting, options))

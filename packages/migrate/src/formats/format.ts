@@ -2,7 +2,7 @@ import type { LegacyParams, LegacyRecord, LegacyScheme, StoredValue } from 'riff
 import { type SchemeTraits, withTraits } from 'riffle-shared'
 import type { Ceilings } from '../hashes/limits.js'
 
-/** `isListed` says that the user chose this format by name, so it may claim a shape that it shares. */
+/** `isListed` says that the user chose this format by name, and did not get it as a default scheme. */
 export type Format = (ceilings: Ceilings, isListed?: boolean) => LegacyScheme
 
 /** All of a scheme but its id and its parser. */
@@ -29,6 +29,7 @@ export function format<Params extends LegacyParams>(
       parse: (record, salt) =>
         starts.some((start) => record.text.startsWith(start)) ? parse(record, salt, isListed) : undefined,
     }
-    return withTraits(scheme, { ...traits, firstCharacters: starts.map(([first]) => first).join('') })
+    const firstCharacters = starts.map(([first]) => first).join('')
+    return withTraits(scheme, isListed ? traits : { ...traits, isDefault: true, firstCharacters })
   }
 }

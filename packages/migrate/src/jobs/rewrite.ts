@@ -151,7 +151,8 @@ async function run(
     for await (const task of tasks) {
       if (errors.length > 0) return
       const { exactId, id, login, record } = task.row
-      await writer.add({ ...task, id: exactId ?? id, login, previous: record, next: await task.work.make() })
+      const change = { id: exactId ?? id, login, previous: record, next: await task.work.make() }
+      await writer.add({ ...task, ...change, check: context.records.check })
     }
   }
   const keepError = (error: unknown): void => {

@@ -44,19 +44,19 @@ export function tableWriter(table: Table): Pick<ConfirmedStore, 'swap' | 'setRec
     onUnchanged: () => storeFailed(IGNORED),
   })
 
-  async function setRecord(givenId: unknown, record: string): Promise<boolean> {
-    const id = asBytesIfBuffer(givenId)
+  async function setRecord(change: Change): Promise<boolean> {
+    const id = asBytesIfBuffer(change.id)
     const isExactNumber = typeof id === 'number' && Number.isSafeInteger(id)
     if (!isExactNumber && typeof id !== 'string' && typeof id !== 'bigint' && !isBytes(id)) {
       throw invalidArgument('An id is text, bytes, a bigint or an integer below 2^53.')
     }
     shape = await table.describe()
-    const [value, idValue] = [recordValue(shape, record), shape.idValue(id)]
+    const [value, idValue] = [recordValue(shape, change.next), shape.idValue(id)]
     if (!idValue) return false
     const hasId = sql<SqlBool>`${table.ref('id')} = ${idValue}`
     const [, another] = await table.read(table.records().where(hasId).limit(2))
     if (another) throw new RiffleError('ERR_RIFFLE_UNSAFE_TABLE', 'More than one row has this id.')
-    return writer.overwrite(id, record, async () => (await update(table, value, hasId)) > 0)
+    return writer.overwrite({ ...change, id }, async () => (await update(table, value, hasId)) > 0)
   }
   return { swap: (changes) => writer.swap(changes), setRecord }
 }

@@ -11,13 +11,11 @@ import {
   type Password,
   RiffleError,
   signalOf,
-  type WriteOutcome,
   withOwnCopy,
 } from 'riffle-shared'
-import { recordsOn } from '../records/create-records.js'
 import type { Records } from '../records/types.js'
 import { CheckReport } from '../throttle/attempt.js'
-import { type Held, LOGIN_OPTIONS, PasswordFlow } from './password-flow.js'
+import { LOGIN_OPTIONS, type Login, PasswordFlow, type StoredState } from './password-flow.js'
 import type { AuthenticationResult, Authenticator, AuthenticatorOptions, LoginOptions } from './types.js'
 
 /**
@@ -54,14 +52,14 @@ export function createLogin<User, Id>(
       const signal = signalOf(callOptions, 'setPassword')
       if (!store.setRecord) throw invalidArgument('setPassword needs a store with setRecord.')
       if (id === undefined || id === null) throw invalidArgument('setPassword needs the id of an account.')
-      const record = await flow.target.hasher.hash(checkPassword(password), { signal })
-      if (await store.setRecord(id, record)) return
+      const next = await flow.target.hasher.hash(checkPassword(password), { signal })
+      if (await store.setRecord({ id, next, check: flow.records.check })) return
       throw new RiffleError('ERR_RIFFLE_ACCOUNT_NOT_FOUND', 'No account has this id.')
     },
 
     normalizeLogin: store.normalizeLogin,
   }
-  return { authenticator, records: recordsOn(flow.reader) }
+  return { authenticator, records: flow.records }
 }
 
 async function logIn<User, Id>(
@@ -80,12 +78,12 @@ async function logIn<User, Id>(
   }
 
   const { id, user, record, salt } = account
-  const swap = (next: string): Promise<WriteOutcome[]> => store.swap([{ id, login, previous: record, next }])
-  const reload = async (): Promise<Held> => {
+  const swap: Login<Id>['swap'] = (change) => store.swap([{ ...change, id, login }])
+  const reload = async (): Promise<StoredState> => {
     const found = await store.findAccounts(login, signal, true)
     // The login may have passed to another account, whose password says nothing about this account.
-    const isSameAccount = (now: Account<User, Id>): boolean =>
-      isSameRecord(now.record, record) || isDeepStrictEqual(now.id, id)
+    const isSameAccount = (latest: Account<User, Id>): boolean =>
+      isSameRecord(latest.record, record) || isDeepStrictEqual(latest.id, id)
     return found.find(isSameAccount) ?? { record: undefined }
   }
   const outcome = await flow.verify({

@@ -21,7 +21,7 @@ import {
 import { swappedArgumentsError } from '../hasher/create-hasher.js'
 import { type Reading, unreadable } from '../records/reading.js'
 import type { RecordReader } from '../records/record-reader.js'
-import { isInAttempt, isPasswordOfAttempt } from '../throttle/attempt.js'
+import { wasTypedByClient } from '../throttle/attempt.js'
 import { LOGIN_OPTIONS, type Login, PasswordFlow } from './password-flow.js'
 import type { LoginOptions, Passwords, VerifyOptions } from './types.js'
 import { watchVerdict } from './watch-verdict.js'
@@ -60,17 +60,16 @@ export function createPasswords<Id = unknown>(options: LoginOptions<Id> = {}): P
     checkPassword(password)
     const swapped = looksSwapped(flow.reader, record, reading, password, salt) && swappedArgumentsError()
     // A client can cause the same arguments, by typing a hash as the password of an account whose record is a
-    // placeholder such as "oauth". An error would show that this account exists. So the call fails like a wrong
-    // password. It throws only if the record is the typed password, or outside a throttle before any login has worked.
-    const mustThrow =
-      swapped && (isPasswordOfAttempt(String(record)) || !(hasVerified || isInAttempt(password)))
+    // placeholder such as "oauth". An error would show that this account exists, so such a call fails like a wrong
+    // password. A throttle knows what the client typed. With no throttle, we throw until a login has succeeded.
+    const mustThrow = swapped && !(wasTypedByClient(password, String(record)) ?? hasVerified)
 
     const login: Omit<Login<Id>, 'password'> = {
       id: id as Id,
       record,
       reading: swapped ? unreadable(undefined, swapped) : reading,
       signal,
-      swap: save && ((next) => saveUpgrade({ save, reload }, { id, previous: record, next })),
+      swap: save && ((change) => saveUpgrade({ save, reload }, { ...change, id })),
       reload: reload && (async () => ({ record: await readAgain(record, reload), salt })),
     }
     const { ok } = await withOwnCopy(password, (copy) => flow.verify({ ...login, password: copy }))
@@ -95,8 +94,8 @@ function saveUpgrade({ save, reload }: Callbacks, change: Change): Promise<Write
     // The manual asks for a condition in `save`, but many apps write without one.
     isConditional: false,
     checksWidth: false,
-    onUnchanged(claim) {
-      if (!claim) return storeFailed(STILL_OLD)
+    onUnchanged(answer) {
+      if (!answer) return storeFailed(STILL_OLD)
       // `save` reported a changed row, so a replica that is behind is the likely cause. That is no failure.
       warnOnce('RIFFLE_UPGRADE_UNCONFIRMED', STILL_OLD)
       return 'changed'
@@ -119,7 +118,7 @@ async function readAgain(record: unknown, reload: () => unknown): Promise<unknow
   return reloaded
 }
 
-/** With the arguments in bcrypt's order, every login would fail and nothing would say why. */
+/** Detects `verify(password, record)`, which is bcrypt's order. Every login would fail, and nothing would say why. */
 function looksSwapped(
   reader: RecordReader,
   record: unknown,

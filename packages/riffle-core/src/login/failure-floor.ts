@@ -11,7 +11,7 @@ const FORGET_AFTER_MS = 24 * 60 * 60 * 1000
  * one odd row. So it raises the floor only for this many logins.
  */
 const UNCONFIRMED_LOGINS = 32
-/** If that record is checked again after it was forgotten, it is in real use. The number then doubles, up to this. */
+/** If that record is checked again later, someone really uses it. It then counts for twice as many logins, up to this. */
 const MAX_UNCONFIRMED_LOGINS = 1024
 
 /** Tests give the floor a clock of their own. */
@@ -53,7 +53,7 @@ interface Kind {
 export class FailureFloor {
   readonly lookup: Timing = new Timing()
   readonly #decoy = new Timing()
-  /** The first decoy may have met a stall, so its time expires after this login. A second decoy lifts that limit. */
+  /** The first decoy may be slow by chance, so its time expires at this login. After a second decoy it never expires. */
   #decoyUntilLogin = 0
   readonly #kinds = new Map<string, Kind>()
   #logins = 0

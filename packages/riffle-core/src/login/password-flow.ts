@@ -1,4 +1,5 @@
 import {
+  type Change,
   checkInteger,
   checkTypes,
   DEFAULT_MAX_FLOOR_MS,
@@ -11,9 +12,11 @@ import {
   withoutSecrets,
 } from 'riffle-shared'
 import type { Match } from '../records/check-password.js'
+import { recordsOn } from '../records/create-records.js'
 import type { Readable } from '../records/reading.js'
 import { RecordReader } from '../records/record-reader.js'
 import type { Target } from '../records/target.js'
+import type { Records } from '../records/types.js'
 import { createEmitter, type Emit } from './events.js'
 import { type Clock, FailureFloor } from './failure-floor.js'
 import { type Check, type CheckFailure, takeTurn } from './turn.js'
@@ -30,7 +33,7 @@ export const LOGIN_OPTIONS = [
   'onEvent',
 ] as const
 
-export interface Held {
+export interface StoredState {
   record: unknown
   salt?: unknown
 }
@@ -39,8 +42,8 @@ export interface Held {
 export interface Login<Id> extends Check<Id> {
   record: unknown
   /** Replaces the record if it is still there. */
-  swap?: ((next: string) => Promise<WriteOutcome[]>) | undefined
-  reload?: (() => Promise<Held>) | undefined
+  swap?: ((change: Pick<Change, 'previous' | 'next' | 'check'>) => Promise<WriteOutcome[]>) | undefined
+  reload?: (() => Promise<StoredState>) | undefined
 }
 
 type Outcome = { ok: true; upgraded: boolean } | { ok: false; reason: CheckFailure }
@@ -53,7 +56,7 @@ interface Write {
 
 const MAX_FLOOR_MS = 60_000
 /** How often one login checks a record that has changed meanwhile. Two is enough for a wrap and then an upgrade. */
-const MAX_SECOND_LOOKS = 2
+const MAX_RECHECKS = 2
 const RELOAD_AFTER_WRITE_MS = 1000
 const CUT_RETRIES = 5
 const CUT_RETRY_MS = 100
@@ -61,6 +64,7 @@ const CUT_RETRY_MS = 100
 /** The one flow behind every login: check the password in a turn, make sure that the record has not changed, upgrade it. */
 export class PasswordFlow<Id> {
   readonly reader: RecordReader
+  readonly records: Records
   readonly target: Target
   readonly floor: FailureFloor
   readonly emit: Emit<Id>
@@ -77,6 +81,7 @@ export class PasswordFlow<Id> {
       clock,
     )
     this.reader = new RecordReader(options)
+    this.records = recordsOn(this.reader)
     this.target = this.reader.target
     this.emit = createEmitter(options.onEvent)
     this.#verifyOnly = options.verifyOnly ?? false
@@ -92,22 +97,23 @@ export class PasswordFlow<Id> {
     if (typeof write === 'string') return { ok: false, reason: write }
 
     // The database is asked after the turn, so that a slow database does not keep a hashing thread idle.
-    let now = await this.#reload(login)
-    if (write && (!now || isSameRecord(now.record, record))) {
+    let latest = await this.#reload(login)
+    if (write && (!latest || isSameRecord(latest.record, record))) {
       if (await write.run()) return { ok: true, upgraded: true }
-      // A stuck write may hold up this read too. A failed or cut upgrade must never fail the login.
-      now = reload && (await withDeadline(RELOAD_AFTER_WRITE_MS, 'No answer.', reload).catch(() => undefined))
-      if (holdsDamaged(now?.record, write.next)) now = undefined
+      // If this read times out, or shows our own cut record, it is ignored so that the login still succeeds.
+      latest =
+        reload && (await withDeadline(RELOAD_AFTER_WRITE_MS, 'No answer.', reload).catch(() => undefined))
+      if (holdsDamaged(latest?.record, write.next)) latest = undefined
     }
-    return this.#confirm(login, now)
+    return this.#confirm(login, latest)
   }
 
   /** Waits a little if the record has become unreadable: it may be another login's cut upgrade, about to be undone. */
-  async #reload({ record, reload }: Login<Id>): Promise<Held | undefined> {
+  async #reload({ record, reload }: Login<Id>): Promise<StoredState | undefined> {
     for (let retries = 0; ; retries++) {
-      const now = await reload?.()
-      if (!now || retries === CUT_RETRIES || isSameRecord(now.record, record)) return now
-      if (this.reader.read(now.record, now.salt).kind !== 'unreadable') return now
+      const latest = await reload?.()
+      if (!latest || retries === CUT_RETRIES || isSameRecord(latest.record, record)) return latest
+      if (this.reader.read(latest.record, latest.salt).kind !== 'unreadable') return latest
       await this.floor.clock.pause(CUT_RETRY_MS)
     }
   }
@@ -116,22 +122,22 @@ export class PasswordFlow<Id> {
    * If the record changed during the login, the password is checked against the new record. It still fits after an
    * upgrade or a wrap, and no longer fits after a password change.
    */
-  async #confirm(login: Login<Id>, reloaded: Held | undefined): Promise<Outcome> {
+  async #confirm(login: Login<Id>, reloaded: StoredState | undefined): Promise<Outcome> {
     let checked = login.record
-    let now = reloaded
-    for (let looks = 1; now && !isSameRecord(now.record, checked); looks++) {
-      const secondLook = { ...login, reading: this.reader.read(now.record, now.salt), isSecondLook: true }
-      const failure = await takeTurn(this, { ...secondLook, lookupMs: 0 }, async () => undefined)
+    let latest = reloaded
+    for (let rechecks = 1; latest && !isSameRecord(latest.record, checked); rechecks++) {
+      const recheck = { ...login, reading: this.reader.read(latest.record, latest.salt), isRecheck: true }
+      const failure = await takeTurn(this, { ...recheck, lookupMs: 0 }, async () => undefined)
       if (failure) return { ok: false, reason: failure }
-      checked = now.record
-      now = looks < MAX_SECOND_LOOKS ? await this.#reload(login) : undefined
+      checked = latest.record
+      latest = rechecks < MAX_RECHECKS ? await this.#reload(login) : undefined
     }
     return { ok: true, upgraded: false }
   }
 
   /** Makes the new record now, and returns its write for later. A failure of either is an event, and the login goes on. */
   async #prepareUpgrade(login: Login<Id>, reading: Readable, match: Match): Promise<Write | undefined> {
-    const { id, swap, password, signal } = login
+    const { id, record, swap, password, signal } = login
     if (!swap || this.#verifyOnly || signal?.aborted) return undefined
     const { scheme } = reading
     const startedAt = performance.now()
@@ -153,14 +159,16 @@ export class PasswordFlow<Id> {
       const reportWrite = (cause: unknown): false =>
         report(cause, 'ERR_RIFFLE_STORE_FAILED', 'The new record could not be written')
       const store = async (): Promise<boolean> => {
-        const [outcome] = await swap(next)
+        const [outcome] = await swap({ previous: record, next, check: this.records.check })
+        this.#writes.stopIfLost(outcome)
         if (outcome instanceof RiffleError) throw outcome
         if (outcome !== 'written') return false
         const durationMs = performance.now() - startedAt
         this.emit({ type: 'upgraded', id, scheme, to: readBack.scheme, durationMs })
         return true
       }
-      // The outer catch reports a write that is too slow. The inner catch reports how such a write ends.
+      // The inner catch reports an error of the write, even after the login has stopped waiting. The outer catch
+      // reports a write that timed out or never started.
       return { next, run: () => this.#writes.run(() => store().catch(reportWrite)).catch(reportWrite) }
     } catch (cause) {
       if (!signal?.aborted) report(cause, 'ERR_RIFFLE_SCHEME_FAILED', 'The new record could not be made')

@@ -7,7 +7,7 @@ import { CheckReport } from '../throttle/attempt.js'
 import type { Emit } from './events.js'
 import type { FailureFloor } from './failure-floor.js'
 
-const SECOND_LOOKS = Symbol('second looks')
+const RECHECKS = Symbol('rechecks')
 
 export type CheckFailure = 'wrong-password' | 'no-password' | 'unreadable'
 
@@ -18,8 +18,8 @@ export interface Check<Id> {
   signal: AbortSignal | undefined
   /** Time already spent on finding the record. It counts towards the floor. Time in the queue does not. */
   lookupMs?: number
-  /** True if this login has had a turn already. It then does not queue behind its own network's logins again. */
-  isSecondLook?: boolean
+  /** True if the record has changed and is checked again. Such checks have their own queue, so no login waits twice. */
+  isRecheck?: boolean
 }
 
 /** Work for a right password. It is done before the next login gets the turn. */
@@ -27,12 +27,12 @@ type OnMatch<Result> = (reading: Readable, match: Match, durationMs: number) => 
 
 /**
  * A turn is one login's time at the front of the queue. An abort rejects at once, but a turn that has begun runs to
- * its end, and every failure lasts until the floor. So neither the answer nor the next login's wait shows what the
- * record was.
+ * its end, and every refused password takes at least as long as the failure floor. So neither the answer nor the
+ * next login's wait shows what the record was.
  */
 export function takeTurn<Id, Result>(
   { target, floor, emit }: { target: Target; floor: FailureFloor; emit: Emit<Id> },
-  { id, reading, password, signal, lookupMs = 0, isSecondLook }: Check<Id>,
+  { id, reading, password, signal, lookupMs = 0, isRecheck }: Check<Id>,
   onMatch: OnMatch<Result>,
 ): Promise<Result | CheckFailure> {
   const report = new CheckReport(password)
@@ -66,7 +66,7 @@ export function takeTurn<Id, Result>(
       report.addMatch(startedAt + floor.ms)
       return onMatch(reading, match, durationMs)
     }
-    // Count the guess now. If the decoy hash throws, the client still learns that the password was wrong.
+    // If the decoy hash throws, its error shows the client that the password was wrong. So the guess counts already.
     isWrong = true
     const mayBeCut = reading.kind === 'legacy' && reading.parsed.mayBeCut
     if (mayBeCut) emit({ type: 'unreadable', id, scheme, error: mayBeCutError(), durationMs })
@@ -74,7 +74,7 @@ export function takeTurn<Id, Result>(
     return fail(mayBeCut ? 'unreadable' : 'wrong-password', !ranFullHash && floor.needsDecoy(durationMs))
   }
 
-  const lane = isSecondLook ? SECOND_LOOKS : report.network
+  const lane = isRecheck ? RECHECKS : report.network
   // The turn needs its own copy of the password, because the caller's copy is wiped when the caller aborts.
   const turn = withOwnCopy(password, (copy) => target.logins.run(() => run(copy), signal, lane))
   report.addVerdict(Promise.allSettled([turn]).then(() => isWrong))

@@ -28,7 +28,7 @@ export interface LoginOptions<Id = unknown> {
   rehashLossy?: boolean | undefined
   /** No failure is faster than this, from the first login on. Default: 0. */
   failureFloorMs?: number | undefined
-  /** The cap on the floor that is learnt from real checks. Default: 1000. */
+  /** Every failure is made as slow as the slowest kind of check, but no slower than this. Default: 1000. */
   maxFailureFloorMs?: number | undefined
   onEvent?: ((event: LoginEvent<Id>) => unknown) | undefined
 }
@@ -55,7 +55,7 @@ export interface VerifyOptions<Stored = string, Id = unknown> extends CallOption
 export interface Passwords<Id = unknown> {
   /** A new record. */
   hash(password: Password, options?: CallOptions): Promise<string>
-  /** The record comes first. A missing or unreadable one is `false`, in the time of a wrong password. */
+  /** The record comes first. A missing or unreadable record gives `false`, and takes as long as a wrong password. */
   verify<Stored extends RawValue = string>(
     record: Stored | null | undefined,
     password: Password,

@@ -7,14 +7,14 @@ import { CheckReport, type WatchedCheck } from '../throttle/attempt.js'
 /** An app may start a check, do something else, and await the check a little later. */
 const GRACE_MS = 500
 
-/** Calls `onTaken` when its value is asked for. `await` calls `then` on every subclass of Promise. */
+/** Calls `onAwaited` when its value is asked for. `await` calls `then` on every subclass of Promise. */
 class WatchedPromise<Value> extends Promise<Value> {
   static override readonly [Symbol.species] = Promise
-  #onTaken = (): void => {}
+  #onAwaited = (): void => {}
 
-  static of<Value>(source: Promise<Value>, onTaken: () => void): WatchedPromise<Value> {
+  static of<Value>(source: Promise<Value>, onAwaited: () => void): WatchedPromise<Value> {
     const watched = new WatchedPromise<Value>((resolve, reject) => void source.then(resolve, reject))
-    watched.#onTaken = onTaken
+    watched.#onAwaited = onAwaited
     return watched
   }
 
@@ -25,18 +25,18 @@ class WatchedPromise<Value> extends Promise<Value> {
   ): Promise<Fulfilled | Rejected> {
     const next = super.then(onFulfilled, onRejected)
     // A bare `.catch()` passes the value on without looking at it.
-    if (typeof onFulfilled !== 'function') return WatchedPromise.of(next, this.#onTaken)
-    this.#onTaken()
+    if (typeof onFulfilled !== 'function') return WatchedPromise.of(next, this.#onAwaited)
+    this.#onAwaited()
     return next
   }
 }
 
 /**
- * Returns the verdict as a promise that warns if nobody takes its value. Until someone does, a throttled attempt
- * cannot succeed unless the verdict is true. `name` is the function that the app called.
+ * Returns the verdict as a promise that warns if the app never awaits it. If the app accepts a wrong password without
+ * awaiting it, the throttle rejects the attempt. `name` is the function that the app called.
  */
 export function watchVerdict(name: string, password: unknown, verdict: Promise<boolean>): Promise<boolean> {
-  const check: WatchedCheck = { isTaken: false, isSettled: false, isRight: verdict.catch(() => false) }
+  const check: WatchedCheck = { isAwaited: false, isSettled: false, isRight: verdict.catch(() => false) }
   const stopWatching = new CheckReport(
     isBytes(password) || typeof password === 'string' ? password : '',
   ).addWatched(check)
@@ -45,8 +45,8 @@ export function watchVerdict(name: string, password: unknown, verdict: Promise<b
     check.isSettled = true
     // An `await` asks for the value a moment after the call, which can be after an immediate rejection.
     await check.isRight
-    if (!check.isTaken) await pause(GRACE_MS)
-    if (check.isTaken) return
+    if (!check.isAwaited) await pause(GRACE_MS)
+    if (check.isAwaited) return
     warnOnce(
       'RIFFLE_NOT_AWAITED',
       `Nothing has used the result of ${name}(). Is an await missing? ${name}() returns a promise, and a promise is truthy, so without await every password is accepted.`,
@@ -54,7 +54,7 @@ export function watchVerdict(name: string, password: unknown, verdict: Promise<b
   }
   verdict.then(onSettled, onSettled)
   return WatchedPromise.of(verdict, () => {
-    check.isTaken = true
+    check.isAwaited = true
     stopWatching()
   })
 }

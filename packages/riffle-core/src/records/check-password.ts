@@ -21,7 +21,7 @@ export interface Match {
 /** What a wrapped record is made from. */
 export type Wrappable = { inner: Inner; digest: Uint8Array }
 
-interface Finding {
+interface CheckResult {
   /** Undefined for a wrong password. */
   match: Match | undefined
   /** How many spellings of the password were hashed. */
@@ -32,7 +32,7 @@ export async function checkReading(
   reading: Readable,
   password: Password,
   signal: AbortSignal | undefined,
-): Promise<Finding> {
+): Promise<CheckResult> {
   if (reading.kind === 'riffle' || reading.kind === 'custom') {
     const isMatch = (await reading.hasher.verify(reading.text, password, { signal })) === true
     const wasNormalized = typeof password === 'string' && password !== password.normalize('NFC')

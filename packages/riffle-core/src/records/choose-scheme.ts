@@ -30,8 +30,10 @@ interface Candidate {
   traits: SchemeTraits | undefined
   /** Schemes are asked in the order of their ranks, and within a rank in the order of the user's list. */
   rank: number
-  /** It takes the stored text for the password itself. */
+  /** True if the scheme treats the stored text as a plain password. */
   isFallback: boolean
+  /** True if the scheme throws even on a text of no format, so that its refusal says nothing about a value. */
+  refusesAnyText?: boolean
 }
 
 const RANK = { first: 0, listed: 1, default: 2, last: 3 }
@@ -48,7 +50,7 @@ export interface Choice {
  * 1. the schemes that the user listed, with peppered bcrypt first;
  * 2. the default schemes;
  * 3. the fallbacks, which read anything. A fallback would accept a hash or a marker as the password itself. So it
- *    never sees a marker for "no password", a value whose prefix announces a format, or a value that a default
+ *    never sees a marker for "no password", a value whose prefix announces a format, or a value that another
  *    scheme has found damaged.
  *
  * A refusal can be final: the value is too costly for its scheme, or a built-in scheme with the user's settings
@@ -71,11 +73,11 @@ export function createSchemeChooser(
       ({ traits }) => traits?.firstCharacters?.includes(stored.text.charAt(0)) ?? true,
     )
     let refusal: Unreadable | undefined
-    let claimedBy: string | undefined
+    let refusedBy: string | undefined
     let isDamaged = false
-    for (const { legacy, traits, rank, isFallback } of byFirstCharacter[code]) {
-      if (traits?.isDefault && claimedBy !== undefined && claimedBy !== legacy.id) continue
-      if ((isFallback || rank === RANK.last) && (claimedBy !== undefined || isDamaged)) continue
+    for (const { legacy, traits, rank, isFallback, refusesAnyText } of byFirstCharacter[code]) {
+      if (traits?.isDefault && refusedBy !== undefined && refusedBy !== legacy.id) continue
+      if ((isFallback || rank === RANK.last) && (refusedBy !== undefined || isDamaged)) continue
       if (isFallback && (isNoPasswordMarker(stored.text) || announcesFormat(stored.text))) continue
       try {
         const parsed = legacy.parse(stored, salt)
@@ -84,8 +86,8 @@ export function createSchemeChooser(
         throw malformedRecord(`The ${legacy.id} record's digest is not at least ${MIN_DIGEST_BYTES} bytes.`)
       } catch (error) {
         refusal ??= unreadable(legacy.id, error)
-        if (hasCode(error, 'ERR_RIFFLE_COST_LIMIT') || traits?.shape !== undefined) claimedBy ??= legacy.id
-        isDamaged ||= traits?.isDefault === true
+        if (hasCode(error, 'ERR_RIFFLE_COST_LIMIT') || traits?.shape !== undefined) refusedBy ??= legacy.id
+        isDamaged ||= !refusesAnyText
       }
     }
     return refusal
@@ -109,12 +111,17 @@ function candidateOf(legacy: LegacyScheme, followsDefault: boolean): Candidate {
     return { legacy, traits, rank: isFallback ? RANK.last : ownRank, isFallback }
   }
   // The scheme does not say whether it is a fallback, so it is shown texts of no format. If it reads one of them, it
-  // would also claim the default schemes' records. It therefore stays behind them if that is where the user put it.
+  // would also claim the default schemes' records. So if the user listed it after the defaults, it is tried last.
   const plain = parseAll(legacy, PLAIN_TEXTS)
-  const goesLast = followsDefault && plain.length + parseAll(legacy, LABELLED_TEXTS).length > 0
-  const usable = plain.filter(({ parsed }) => hasUsableDigest(parsed))
-  const candidate = { legacy, traits, rank: goesLast ? RANK.last : ownRank, isFallback: usable.length > 0 }
-  // It may only be a scheme that does not check its own prefix. Then no text opens with itself as the password.
+  const readsAny = [...plain, ...parseAll(legacy, LABELLED_TEXTS)].some(({ parsed }) => parsed)
+  const usable = plain.flatMap(({ text, parsed }) =>
+    parsed && hasUsableDigest(parsed) ? { text, parsed } : [],
+  )
+  const rank = followsDefault && readsAny ? RANK.last : ownRank
+  const refusesAnyText = usable.length < plain.length
+  const candidate = { legacy, traits, rank, isFallback: usable.length > 0, refusesAnyText }
+  // A scheme that forgets to check its own prefix also reads these texts. It is a fallback only if a text works as
+  // its own password.
   const settle = (digests: unknown[]): void => {
     candidate.isFallback = usable.some(({ parsed }, index) => isSameRecord(digests[index], parsed.digest))
   }
@@ -128,14 +135,15 @@ function candidateOf(legacy: LegacyScheme, followsDefault: boolean): Candidate {
   return candidate
 }
 
-function parseAll(legacy: LegacyScheme, texts: string[]): { text: string; parsed: LegacyRecord }[] {
+/** The texts that the scheme reads or throws on, with and without a salt. */
+function parseAll(legacy: LegacyScheme, texts: string[]): { text: string; parsed?: LegacyRecord }[] {
   return texts.flatMap((text) =>
     [new RawStoredValue('0123456789abcdef'), undefined].flatMap((salt) => {
       try {
         const parsed = legacy.parse(new RawStoredValue(text), salt)
         return parsed ? { text, parsed } : []
       } catch {
-        return []
+        return { text }
       }
     }),
   )

@@ -19,7 +19,7 @@ export function createRecords(options: RecordsOptions = {}): Records {
   return recordsOn(new RecordReader(options))
 }
 
-/** The public face of a reader. A Reading holds hashes and keys, so no Reading leaves this file. */
+/** Builds the public API on a reader. A Reading holds hashes and keys, so no Reading leaves this file. */
 export function recordsOn(reader: RecordReader): Records {
   const { target } = reader
   const riffle = target instanceof RiffleTarget ? target : undefined

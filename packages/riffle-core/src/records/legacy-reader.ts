@@ -66,7 +66,7 @@ export class LegacyReader {
 
   /**
    * A wrapped record names its scheme by id alone. So a later scheme with the same id may be wrapped only if it
-   * computes the same digest as the first. For two schemes that the user wrote, we cannot tell, and assume so.
+   * computes the same digest as the first. If the user wrote both schemes, we have to assume that it does.
    */
   #addOpener(legacy: LegacyScheme): void {
     const openers = this.#openers.get(legacy.id) ?? []

@@ -27,7 +27,7 @@ export function targetOf(value: unknown): Target | undefined {
   return customTargets.get(hasher)
 }
 
-/** RiffleScrambler as the target. It can also replace a record with no password: by wrapping or resealing. */
+/** RiffleScrambler as the target. It can also wrap a record or change its pepper, without knowing the password. */
 export class RiffleTarget {
   readonly logins: Gate
 

@@ -89,7 +89,7 @@ export interface WrapSettings {
   garlic: number
   depth: number
   threads: number
-  /** Of the current pepper. */
+  /** The id of the current pepper, or null if there is none. */
   pepperId: string | null
   /** Whether the hasher has any key, current or old. */
   hasPeppers: boolean

@@ -2,9 +2,9 @@
 //
 // A check reports to the attempt of its async context, and to every attempt around that one. That is not always
 // enough: a callback driver such as mysql2 runs its callbacks in no context, or in the context of another request.
-// So a check also reports to one Findings object that all running attempts with the same password share. If the
-// app also alters the password, the check reports to `unclaimed`, which attempts with no check of their own consult.
-// So a check costs the same however many attempts run.
+// So a check also reports to one CheckLog that all running attempts with the same password share. The app may also
+// alter the password. So a check that does not fit the attempt of its context reports to the log `unclaimed` too,
+// and an attempt that has seen no check reads that log. No check has to visit every running attempt.
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { hash, randomUUID } from 'node:crypto'
 import { TextDecoder } from 'node:util'
@@ -14,7 +14,7 @@ import type { Password } from 'riffle-shared'
 const MAX_UNAWAITED = 1024
 
 /** Checks are numbered in the order in which they begin, so that an attempt can ignore checks that are older than it. */
-class Findings {
+class CheckLog {
   lastCheck = 0
   lastWrongCheck = 0
   running = 0
@@ -28,13 +28,13 @@ class Findings {
 
 /** A check whose promise the app may have forgotten to await. */
 export interface WatchedCheck {
-  isTaken: boolean
+  isAwaited: boolean
   isSettled: boolean
   isRight: Promise<boolean>
 }
 
 interface PasswordGroup {
-  findings: Findings
+  log: CheckLog
   attempts: number
   /** The network of the newest attempt with this password. */
   network: string | undefined
@@ -43,8 +43,8 @@ interface PasswordGroup {
 interface Registry {
   storage: AsyncLocalStorage<RunningAttempt>
   groups: Map<string, PasswordGroup>
-  /** Findings of the checks that no attempt could be found for, either by async context or by password. */
-  unclaimed: Findings
+  /** The checks that ran in no attempt's context, or in the context of an attempt with another password. */
+  unclaimed: CheckLog
   /** Keeps the keys of `groups` from being plain hashes of passwords. */
   secret: string
   attempts: number
@@ -57,7 +57,7 @@ const globals = globalThis as { [REGISTRY]?: Registry }
 
 /** One attempt of a throttle, as the checks inside it see it. */
 export class RunningAttempt {
-  readonly own: Findings = new Findings()
+  readonly own: CheckLog = new CheckLog()
   /** The checks that began in this attempt's async context. A check of another attempt's password is left out. */
   readonly watched: WatchedCheck[] = []
   group: PasswordGroup | undefined
@@ -77,7 +77,7 @@ export class RunningAttempt {
     globals[REGISTRY] ??= {
       storage: new AsyncLocalStorage(),
       groups: new Map(),
-      unclaimed: new Findings(),
+      unclaimed: new CheckLog(),
       secret: randomUUID(),
       attempts: 0,
       checks: 0,
@@ -89,7 +89,7 @@ export class RunningAttempt {
   async run<Result>(check: () => Result): Promise<Awaited<Result>> {
     const [registry, key] = [this.#registry, this.#groupKey]
     if (key) {
-      this.group = registry.groups.get(key) ?? { findings: new Findings(), attempts: 0, network: undefined }
+      this.group = registry.groups.get(key) ?? { log: new CheckLog(), attempts: 0, network: undefined }
       this.group.attempts++
       this.group.network = this.network
       registry.groups.set(key, this.group)
@@ -111,16 +111,16 @@ export class RunningAttempt {
   }
 
   get floorEndsAt(): number {
-    return Math.max(...this.#findings.map(({ floorEndsAt }) => floorEndsAt))
+    return Math.max(...this.#logs.map(({ floorEndsAt }) => floorEndsAt))
   }
 
   get hasRunningChecks(): boolean {
-    return this.#findings.some(({ running }) => running > 0)
+    return this.#logs.some(({ running }) => running > 0)
   }
 
-  /** Waits for the checks that have begun. Undefined if there were none. */
+  /** Waits for the checks that have begun, and says whether any found a wrong password. Undefined if no check ran. */
   async foundWrong(): Promise<boolean | undefined> {
-    const checked = this.#findings.filter(({ lastCheck }) => lastCheck > this.#checksBefore)
+    const checked = this.#logs.filter(({ lastCheck }) => lastCheck > this.#checksBefore)
     if (checked.length === 0) return undefined
     await Promise.all(checked.map(({ ended }) => ended))
     return checked.some(({ lastWrongCheck }) => lastWrongCheck > this.#checksBefore)
@@ -133,17 +133,17 @@ export class RunningAttempt {
    */
   async hasIgnoredFailure(): Promise<boolean> {
     const running = this.watched.filter(({ isSettled }) => !isSettled)
-    const unawaited = this.#findings.flatMap((findings) =>
-      [...findings.unawaited].flatMap(([check, number]) => (number > this.#checksBefore ? check : [])),
+    const unawaited = this.#logs.flatMap((log) =>
+      [...log.unawaited].flatMap(([check, number]) => (number > this.#checksBefore ? check : [])),
     )
-    // A watched promise can also be a plugin's own answer, so `true` is believed only if a record really matched.
+    // A better-auth plugin can answer `true` without checking a record, so `true` counts only if we found a match.
     for (const check of this.watched) if ((await check.isRight) && this.hasMatch) return false
-    for (const check of unawaited) if (!(await check.isRight) && !check.isTaken) return true
+    for (const check of unawaited) if (!(await check.isRight) && !check.isAwaited) return true
     return (await Promise.all(running.map(({ isRight }) => isRight))).includes(false)
   }
 
-  get #findings(): Findings[] {
-    const known = this.group ? [this.own, this.group.findings] : [this.own]
+  get #logs(): CheckLog[] {
+    const known = this.group ? [this.own, this.group.log] : [this.own]
     const hasCheck = known.some(({ lastCheck }) => lastCheck > this.#checksBefore)
     return hasCheck ? known : [...known, this.#registry.unclaimed]
   }
@@ -154,7 +154,7 @@ export class CheckReport {
   /** The client's network. The login queue serves networks in turn. */
   readonly network: string | undefined
   readonly #number: number = 0
-  readonly #findings: Findings[] = []
+  readonly #logs: CheckLog[] = []
   readonly #owners: RunningAttempt[] = []
 
   constructor(password: Password) {
@@ -163,8 +163,9 @@ export class CheckReport {
     const attempts = attemptsInContext(registry)
     const group = groupOf(registry, password)
     this.#number = ++registry.checks
-    this.#findings = [...attempts.map(({ own }) => own), ...(group ? [group.findings] : [])]
-    if (this.#findings.length === 0) this.#findings = [registry.unclaimed]
+    this.#logs = [...attempts.map(({ own }) => own), ...(group ? [group.log] : [])]
+    if (!attempts.some((attempt) => !attempt.group || attempt.group === group))
+      this.#logs.push(registry.unclaimed)
     this.#owners = attempts.filter((attempt) => !group || !attempt.group || attempt.group === group)
     // A context whose attempt has another password probably belongs to another request.
     this.network = (attempts.find((attempt) => attempt.group === group) ?? group ?? attempts[0])?.network
@@ -172,33 +173,33 @@ export class CheckReport {
 
   /** `isWrong` must not reject. It may settle after the attempt's client has left. */
   addVerdict(isWrong: Promise<boolean> | boolean): void {
-    for (const findings of this.#findings) {
-      findings.lastCheck = Math.max(findings.lastCheck, this.#number)
-      findings.running++
+    for (const log of this.#logs) {
+      log.lastCheck = Math.max(log.lastCheck, this.#number)
+      log.running++
       const ended = Promise.resolve(isWrong).then((wasWrong) => {
-        findings.running--
-        if (wasWrong) findings.lastWrongCheck = Math.max(findings.lastWrongCheck, this.#number)
+        log.running--
+        if (wasWrong) log.lastWrongCheck = Math.max(log.lastWrongCheck, this.#number)
       })
-      findings.ended = findings.ended.then(() => ended)
+      log.ended = log.ended.then(() => ended)
     }
   }
 
   /** Returns the function to call once the app has asked for the check's result. */
   addWatched(check: WatchedCheck): () => void {
     for (const { watched } of this.#owners) watched.push(check)
-    for (const { unawaited } of this.#findings) {
+    for (const { unawaited } of this.#logs) {
       unawaited.set(check, this.#number)
       if (unawaited.size > MAX_UNAWAITED) unawaited.delete(unawaited.keys().next().value as WatchedCheck)
     }
     return () => {
-      for (const { unawaited } of this.#findings) unawaited.delete(check)
+      for (const { unawaited } of this.#logs) unawaited.delete(check)
     }
   }
 
   /** The password was right. A wrong password's check would have lasted until `endsAt`. */
   addMatch(endsAt: number): void {
     for (const owner of this.#owners) owner.hasMatch = true
-    for (const findings of this.#findings) findings.floorEndsAt = Math.max(findings.floorEndsAt, endsAt)
+    for (const log of this.#logs) log.floorEndsAt = Math.max(log.floorEndsAt, endsAt)
   }
 }
 
@@ -220,15 +221,14 @@ function groupOf(registry: Registry, password: Password): PasswordGroup | undefi
   return registry.groups.get(groupKeyOf(registry, password))
 }
 
-/** Whether a check of this password, made here and now, would belong to an attempt. */
-export function isInAttempt(password: Password): boolean {
+/**
+ * Whether a client typed `password`, and not `otherText`, as the password of an attempt. Undefined outside an attempt.
+ * An attempt that was given neither text counts as yes, since the app may have altered the password.
+ */
+export function wasTypedByClient(password: Password, otherText: string): boolean | undefined {
   const registry = globals[REGISTRY]
-  return Boolean(registry && (attemptsInContext(registry)[0] ?? groupOf(registry, password)))
-}
-
-/** Whether this text is the password of an attempt in this async context. */
-export function isPasswordOfAttempt(text: string): boolean {
-  const registry = globals[REGISTRY]
-  const group = registry && groupOf(registry, text)
-  return Boolean(group && attemptsInContext(registry).some((attempt) => attempt.group === group))
+  if (!registry) return undefined
+  if (groupOf(registry, password)) return true
+  const [attempts, other] = [attemptsInContext(registry), groupOf(registry, otherText)]
+  return attempts.length === 0 ? undefined : !attempts.some(({ group }) => other && group === other)
 }

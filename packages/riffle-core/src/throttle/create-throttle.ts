@@ -15,7 +15,8 @@ import type { Throttle, ThrottleOptions } from './types.js'
  *
  * @example
  * const throttle = createThrottle()
- * const isRight = await throttle.run({ login, address: req.ip }, () => passwords.verify(user?.password, password))
+ * const attempt = { login, password, address: req.ip }
+ * const isRight = await throttle.run(attempt, () => passwords.verify(user?.password, password))
  */
 export function createThrottle(options: ThrottleOptions | false = {}): Throttle {
   const chosen = options === false ? { perAccountAndAddress: options, perAccount: options } : options

@@ -2,7 +2,7 @@ import { hasMethods, invalidArgument, untilAborted } from 'riffle-shared'
 import { KeyQueues } from './key-queues.js'
 import type { Counters, Counts, Entry, Ledger, Tables } from './ledger.js'
 import { type FullLimiter, isMinimal, isTimeoutWrapper, layersOf } from './limiter-parts.js'
-import { type Findings, ownSettingsOf, tryLimiter, warnOfIgnoredOptions } from './limiter-trial.js'
+import { type Abilities, ownSettingsOf, tryLimiter, warnOfIgnoredOptions } from './limiter-trial.js'
 import { isStoreFailure, StoreGuard } from './store-guard.js'
 import type { TimeBudget } from './time-budget.js'
 
@@ -28,14 +28,14 @@ class LimiterLedger implements Ledger {
   readonly #guard: StoreGuard
   readonly #insurance: LimiterLedger | undefined
   readonly #queues = new KeyQueues()
-  #findings: Findings | undefined
+  #abilities: Abilities | undefined
 
   constructor(limiter: FullLimiter, name: string) {
     this.#layers = layersOf(limiter)
     const checkHealth = async (): Promise<void> => {
       // The check must write: a read-only replica answers reads, and the Memcached limiter hides a failed read.
-      if (this.#findings) await this.#findings.counters.add(UNUSED_KEY, 0, undefined)
-      else this.#findings = await tryLimiter(limiter, name)
+      if (this.#abilities) await this.#abilities.counters.add(UNUSED_KEY, 0, undefined)
+      else this.#abilities = await tryLimiter(limiter, name)
     }
     const insurance = this.#layers.find((layer) => layer.insuranceLimiter)?.insuranceLimiter
     this.#insurance = insurance && new LimiterLedger(insurance, `${name} insurance`)
@@ -67,13 +67,13 @@ class LimiterLedger implements Ledger {
     if (main.status === 'rejected') throw main.reason
   }
 
-  async #connect(budget: TimeBudget, hasInsurance: boolean): Promise<Findings> {
+  async #connect(budget: TimeBudget, hasInsurance: boolean): Promise<Abilities> {
     await this.#guard.connect(budget, hasInsurance)
-    return this.#findings as Findings
+    return this.#abilities as Abilities
   }
 
-  async #tables(findings: Findings, budget: TimeBudget): Promise<Tables> {
-    const { counters, countedPoints, canBlock } = findings
+  async #tables(abilities: Abilities, budget: TimeBudget): Promise<Tables> {
+    const { counters, countedPoints, canBlock } = abilities
     const { limiter } = counters
     const call = <Result>(task: () => Promise<Result>): Promise<Result> => this.#guard.call(budget, task)
     const guarded: Counters = {
@@ -84,9 +84,9 @@ class LimiterLedger implements Ledger {
     const askForPoints = async (): Promise<number> =>
       ((await limiter.get(UNUSED_KEY)) ?? (await limiter.reward(UNUSED_KEY, 0))).remainingPoints ?? 0
     return {
-      // The limiter's own settings come before the store's, which may be those of another cluster limiter.
+      // Prefer the limiter's own `points`. For cluster limiters with one keyPrefix, the store has only the first's.
       allowance: countedPoints ?? ownSettingsOf(limiter).points ?? (await call(askForPoints)),
-      counts: this.#counts(findings, budget),
+      counts: this.#counts(abilities, budget),
       queues: this.#queues,
       typos: guarded,
       knownAddresses: guarded,
@@ -101,7 +101,7 @@ class LimiterLedger implements Ledger {
   }
 
   /** Writes to one count are queued, because some limiters read and then write, and would lose one of two writes. */
-  #counts({ counters, otherWindowSeconds }: Findings, budget: TimeBudget): Counts {
+  #counts({ counters, otherWindowSeconds }: Abilities, budget: TimeBudget): Counts {
     const guard = this.#guard
     const seconds = otherWindowSeconds ?? ownSettingsOf(counters.limiter).duration
     return {

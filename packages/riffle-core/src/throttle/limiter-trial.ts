@@ -15,7 +15,7 @@ const SAFE_SECONDS = KNOWN_FOR_SECONDS
 /** These options act only in `consume`, which the throttle does not call. */
 const IGNORED_OPTIONS = ['execEvenly', 'inMemoryBlockOnConsumed', 'inMemoryBlockDuration', 'blockOnConsumed']
 
-export interface Findings {
+export interface Abilities {
   counters: LimiterCounters
   /** The limiter's points, if they had to be counted because the limiter does not report them. */
   countedPoints: number | undefined
@@ -26,12 +26,12 @@ export interface Findings {
 }
 
 /** Rejects with ERR_RIFFLE_INVALID_ARGUMENT if the limiter cannot count. Smaller problems get a warning. */
-export async function tryLimiter(limiter: FullLimiter, name: string): Promise<Findings> {
+export async function tryLimiter(limiter: FullLimiter, name: string): Promise<Abilities> {
   try {
-    return await findingsOf(adapted(limiter), name)
+    return await abilitiesOf(adapted(limiter), name)
   } catch (error) {
     // The #private members of a subclass work only on the limiter itself, not on an object that inherits from it.
-    if (error instanceof TypeError && /private/i.test(error.message)) return findingsOf(limiter, name)
+    if (error instanceof TypeError && /private/i.test(error.message)) return abilitiesOf(limiter, name)
     throw error
   }
 }
@@ -60,7 +60,7 @@ export function warnOfIgnoredOptions(limiter: FullLimiter, name: string): void {
   )
 }
 
-async function findingsOf(limiter: FullLimiter, name: string): Promise<Findings> {
+async function abilitiesOf(limiter: FullLimiter, name: string): Promise<Abilities> {
   // A list may match a spare key and answer in the store's place, so the trial bypasses the lists.
   const tried = new LimiterCounters(layersOf(limiter).find((layer) => !isListWrapper(layer)) ?? limiter)
   const [otherWindowSeconds, storePoints] = await Promise.all([
@@ -117,7 +117,7 @@ function tryCounting(counters: LimiterCounters, seconds: number, name: string): 
       )
     }
     const lowered = await add(-1).catch(async (error: unknown) => {
-      // If an addition fails too, the store is down. If the subtraction then works, the error was a single one.
+      // If an addition fails too, the store is down. If the next subtraction works, the error was temporary.
       await add(0)
       return add(-1).catch(() => Promise.reject(cannotSubtract(name, error)))
     })

@@ -55,7 +55,7 @@ abstract class ResettableLimit extends Limit {
    * The part of a key that each reset changes. "änn" shares the count of "ann", so a reset of "ann" applies to "änn"
    * too. Once "änn" has been reset itself, we know that it is a separate account, and only its own resets apply.
    */
-  protected async resetsOf(tables: Tables, { caseless, folded }: AccountName): Promise<string> {
+  protected async resetKeyPart(tables: Tables, { caseless, folded }: AccountName): Promise<string> {
     const unaccented = folded.map((part) => part.toLowerCase())
     const spellings = String(unaccented) === String(caseless) ? [caseless] : [caseless, unaccented]
     for (const key of spellings.map((spelling) => this.#resetsKey(spelling))) {
@@ -75,7 +75,7 @@ export class PairLimit extends ResettableLimit {
   async claimFor(client: Client, budget: TimeBudget): Promise<Claim> {
     const tables = await this.ledger.open(budget)
     const { typos } = tables
-    const resets = await this.resetsOf(tables, client)
+    const resets = await this.resetKeyPart(tables, client)
     const count = this.countOf(tables, client.folded, resets, client.network)
     const typosKey = keyOf(this.name, 'typos', client.exact, resets, client.network)
     const takeTypos = async (): Promise<number> => {
@@ -110,7 +110,7 @@ export class AccountLimit extends ResettableLimit {
     const tables = await this.ledger.open(budget)
     const { knownAddresses } = tables
     const { folded, exact, network } = client
-    const resets = await this.resetsOf(tables, client)
+    const resets = await this.resetKeyPart(tables, client)
     const knownKey = keyOf(this.name, 'known', exact, resets, network)
     const known = await knownAddresses.get(knownKey)
     // A known address must not get unlimited guesses. If there is no pair limit, it gets a separate count here.

@@ -21,7 +21,7 @@ export function memoryLedger(allowance: number, windowSeconds: number): Ledger {
   return { open: async () => tables, countReset: async (key) => void (await resets.add(key, 1, 0)) }
 }
 
-/** Keeps the `kept` entries that were written last. When the young map is full, the old map is dropped. */
+/** Keeps at least the `kept` newest entries, and at most twice as many. When the young map is full, the old map goes. */
 class RecentCounters implements Counters {
   #young = new Map<string, { value: number; endsAt: number }>()
   #old: Map<string, { value: number; endsAt: number }> = new Map()

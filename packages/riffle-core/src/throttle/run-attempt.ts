@@ -24,7 +24,7 @@ export async function runAttempt<Result>(
     result = await attempt.run(check)
   } catch (error) {
     // If the app throws, use the verdicts of its password checks. If there was no check, a client that hung up
-    // counts as wrong: it may have waited just long enough to see that no success came.
+    // counts as wrong. Otherwise a guesser could hang up as soon as the answer is late, and never be counted.
     const isPending = attempt.hasRunningChecks
     const ended = attempt
       .foundWrong()

@@ -69,7 +69,7 @@ export class StoreGuard {
     }
   }
 
-  /** One failed call may be a single error and no outage, so the health check that follows it gets a moment. */
+  /** One failed call does not prove an outage, so this waits briefly for the health check that the failure started. */
   async #throwIfDown(budget: TimeBudget): Promise<void> {
     await this.#lastCheck?.shortWait
     if (this.#state !== 'up') throw this.#failure(budget)

@@ -1,7 +1,7 @@
 // Imported, because Jest's jsdom environment has no global setImmediate.
 import { clearImmediate, setImmediate } from 'node:timers'
 
-/** With the grace periods of an attempt that has to change stores, this keeps a login under 3 seconds. */
+/** The total wait for stores. Even with GRACE_MS added to several calls, a login waits less than 3 seconds. */
 const BUDGET_MS = 1500
 /** Every call gets this much time on top of what is left, so that a dead store cannot make a healthy one fail. */
 export const GRACE_MS = 250
