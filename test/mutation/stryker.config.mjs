@@ -16,8 +16,8 @@ export default {
   // A constant that is computed while its module loads would need a run of all tests for each mutant.
   ignoreStatic: true,
   // The tests spend much of their time waiting, so more runners than cores are faster.
-  concurrency: 4,
-  timeoutMS: 20_000,
+  concurrency: 3,
+  timeoutMS: 12_000,
   incremental: true,
   incrementalFile: 'test/mutation/reports/incremental.json',
   reporters: ['progress-append-only', 'json', 'html'],

@@ -9,6 +9,7 @@ const FILES = [
   'throttle-counts',
   'limiter-parts',
   'throttle-released',
+  'record-writer',
   'throttle-trial',
   'schemes',
   'login-clock',

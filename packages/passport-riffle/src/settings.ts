@@ -86,9 +86,8 @@ function withoutUnknown(options: object): object {
   if (unknown.length > 0) {
     process.emitWarning(`RiffleStrategy ignores these options: ${unknown.join(', ')}.`, 'RiffleWarning')
   }
-  return Object.fromEntries(
-    Object.entries(options).filter(([name, value]) => OPTIONS.includes(name) && value !== null),
-  )
+  const known = Object.entries(options).filter(([name, value]) => OPTIONS.includes(name) && value !== null)
+  return Object.fromEntries(known)
 }
 
 function complete(options: RiffleStrategyOptions, checker: Checker): Settings {

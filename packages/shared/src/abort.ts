@@ -9,19 +9,13 @@ const listenersBySignal = new WeakMap<AbortSignal, Set<() => void>>()
  */
 export function onAbort(signal: AbortSignal | undefined, listener: () => void): () => void {
   if (!signal) return () => {}
-  const listeners = listenersBySignal.get(signal) ?? subscribe(signal)
-  listeners.add(listener)
-  return () => listeners.delete(listener)
-}
-
-function subscribe(signal: AbortSignal): Set<() => void> {
-  const listeners = new Set<() => void>()
-  listenersBySignal.set(signal, listeners)
+  const listeners = listenersBySignal.get(signal) ?? new Set()
   const notify = (): void => {
-    for (const listener of listeners) listener()
+    for (const each of listeners) each()
   }
-  signal.addEventListener('abort', notify, { once: true })
-  return listeners
+  if (!listenersBySignal.has(signal)) signal.addEventListener('abort', notify, { once: true })
+  listenersBySignal.set(signal, listeners.add(listener))
+  return () => listeners.delete(listener)
 }
 
 /** Settles as the work does, or rejects as soon as the signal aborts. The work itself goes on. */

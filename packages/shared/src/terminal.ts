@@ -6,12 +6,8 @@ const WORD_OF_CODE = /(?:'[^']*'|"[^"]*"|`[^`]*`|[^ ])+/g
 
 /** Shows control and direction characters as escapes, so that text cannot drive the terminal. */
 export function escapeForTerminal(text: string): string {
-  return text.replace(UNSAFE_IN_A_TERMINAL, (character) =>
-    character
-      .split('')
-      .map((unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`)
-      .join(''),
-  )
+  const escapeUnit = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`
+  return text.replace(UNSAFE_IN_A_TERMINAL, (character) => character.split('').map(escapeUnit).join(''))
 }
 
 /**

@@ -6,10 +6,7 @@ import { format } from './format.js'
 
 type Json = Record<string, unknown>
 
-const ARGON2_VERSIONS = new Map([
-  ['1.0', 16],
-  ['1.3', 19],
-])
+const ARGON2_VERSIONS: Json = { '1.0': 16, '1.3': 19 }
 
 export const keycloakPbkdf2 = format('keycloak-pbkdf2', ['{'], pbkdf2Family, ({ text }) => {
   if (!isCredential(text) || namesArgon2(text)) return undefined
@@ -32,7 +29,7 @@ export const keycloakArgon2 = format('keycloak-argon2', ['{'], argon2Family, ({ 
     n: Number(hashLength),
     p: Number(parallelism),
     t: Number(settings.hashIterations),
-    v: ARGON2_VERSIONS.get(String(version)) ?? 0,
+    v: Number(ARGON2_VERSIONS[String(version)]),
     y: String(type),
   }
   return { params, salt: base64(salt), digest: base64(value, params.n) }

@@ -54,10 +54,8 @@ export function argon2Family(ceilings: Ceilings): Family<Argon2Params> {
 }
 
 export function parseArgon2(text: string): LegacyRecord<Argon2Params> {
-  const [y, version, list, salt, key] = fieldsOf(
-    text,
-    /^\$argon2(id|i|d)(?:\$v=(\d+))?\$([^$]+)\$([^$]+)\$([^$]+)$/,
-  )
+  const pattern = /^\$argon2(id|i|d)(?:\$v=(\d+))?\$([^$]+)\$([^$]+)\$([^$]+)$/
+  const [y, version, list, salt, key] = fieldsOf(text, pattern)
   if (/(^|,)(data|keyid)=/.test(list))
     throw malformedRecord('Argon2 with associated data or a key is not read.')
   const [m, p, t] = fieldsOf(list.split(',').sort().join(), /^m=(\d+),p=(\d+),t=(\d+)$/)

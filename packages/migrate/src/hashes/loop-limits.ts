@@ -27,8 +27,6 @@ export function shortEnough(ceilings: Ceilings, spellings: Spelling[]): Spelling
 /** Guards a `digest` that is called directly, and not with the scheme's own spellings. */
 export function checkLoopPassword(ceilings: Ceilings, password: Uint8Array): void {
   if (password.length <= ceilings.maxLoopPasswordBytes) return
-  throw new RiffleError(
-    'ERR_RIFFLE_PASSWORD_TOO_LONG',
-    'The password is above the legacy limit maxLoopPasswordBytes.',
-  )
+  const message = 'The password is above the legacy limit maxLoopPasswordBytes.'
+  throw new RiffleError('ERR_RIFFLE_PASSWORD_TOO_LONG', message)
 }

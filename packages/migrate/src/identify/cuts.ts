@@ -23,17 +23,11 @@ const MAX_FIELDS = 12
 export function cutsOf(record: StoredValue, column: StoredValue | undefined): Cut[] {
   if (!isPrintable(record)) {
     if (record.bytes.length < 16) return []
-    const cut = { options: {}, digest: record.bytes, salt: column?.bytes, odds: 1 }
-    const decoded = column && !column.isBinary ? saltsIn(column.text).slice(1) : []
-    return [
-      cut,
-      ...decoded.map(({ saltEncoding, salt, share }) => ({
-        ...cut,
-        options: { saltEncoding },
-        salt,
-        odds: share,
-      })),
-    ]
+    const cut: Cut = { options: {}, digest: record.bytes, salt: column?.bytes, odds: 1 }
+    const [, decoded] = column && !column.isBinary ? saltsIn(column.text) : []
+    if (!decoded) return [cut]
+    const { saltEncoding, salt, share } = decoded
+    return [cut, { ...cut, options: { saltEncoding }, salt, odds: share }]
   }
   const cuts = new Map<string, Cut>()
   for (const [parts, odds] of splitsOf(record.text)) {

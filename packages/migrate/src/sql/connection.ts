@@ -18,13 +18,8 @@ const FIRST_ANSWER_MS = 12_000
 const hideJsonText: KyselyPlugin = {
   transformQuery: ({ node }) => node,
   async transformResult({ result }) {
-    for (const row of result.rows) {
-      for (const alias of ALIASES) {
-        const value = row[alias]
-        if (typeof value === 'string' && (value[0] === '{' || value[0] === '['))
-          row[alias] = (): string => value
-      }
-    }
+    const isJson = (value: unknown): boolean => typeof value === 'string' && /^[{[]/.test(value)
+    replaceOwnValues(result.rows, (value) => (isJson(value) ? () => value : value))
     return result
   },
 }
@@ -52,13 +47,7 @@ export class Connection {
     // This is how kysely-replication's withPrimary() marks a query. Other dialects ignore the mark.
     const node = fromPrimary ? { ...compiled.query, __dialect__: 'primary' } : compiled.query
     const { rows } = await executor.executeQuery<Row>({ ...compiled, query: node })
-    for (const row of rows as Record<string, unknown>[]) {
-      for (const alias of ALIASES) {
-        const value = row[alias]
-        if (typeof value === 'function') row[alias] = value()
-        else if (typeof value === 'object') row[alias] = asBytesIfBuffer(value)
-      }
-    }
+    replaceOwnValues(rows, (value) => (typeof value === 'function' ? value() : asBytesIfBuffer(value)))
     return rows
   }
 
@@ -74,6 +63,12 @@ export class Connection {
     const message = `The database did not answer in ${FIRST_ANSWER_MS / 1000} s. If Kysely was given a pool from mysql2/promise, it never will: give it that pool's .pool instead.`
     await withDeadline(FIRST_ANSWER_MS, message, () => this.#run(sql`select 1`))
     this.#hasAnswered = true
+  }
+}
+
+function replaceOwnValues(rows: unknown[], replace: (value: unknown) => unknown): void {
+  for (const row of rows as Record<string, unknown>[]) {
+    for (const alias of ALIASES) if (row[alias] !== undefined) row[alias] = replace(row[alias])
   }
 }
 

@@ -72,13 +72,9 @@ export class WorkerPool {
       throw error
     } finally {
       this.#jobs.delete(job)
-      if (timings.hasSubscribers) {
-        const now = performance.now()
-        const waitMs = (startedAt ?? now) - queuedAt
-        const runMs = now - (startedAt ?? now)
-        const { garlic, depth } = input
-        timings.publish({ operation, outcome, garlic, depth, waitMs, runMs } satisfies JobTiming)
-      }
+      const [{ garlic, depth }, now] = [input, performance.now()]
+      const [waitMs, runMs] = [(startedAt ?? now) - queuedAt, now - (startedAt ?? now)]
+      timings.publish({ operation, outcome, garlic, depth, waitMs, runMs } satisfies JobTiming)
     }
   }
 

@@ -30,17 +30,13 @@ export const SCHEME_ID = /^[a-z][a-z0-9-]{0,31}$/
 
 const PARAMETERS = /^g=([1-9]\d?),l=([1-9]\d?)(?:,k=([A-Za-z0-9+/]{8}))?$/
 const INNER_PARAMETER = /^([A-Za-z][A-Za-z0-9]*)=(?:(0|[1-9]\d{0,14})|([A-Za-z][A-Za-z0-9-]*))$/
-const FIELD_COUNTS = new Map([
-  ['riffle', 5],
-  ['riffle-wrap', 8],
-])
 
 export function parseRecord(text: string): RiffleRecord {
   if (text.length > MAX_RECORD_LENGTH) throw malformedRecord('The record is too long.')
   const fields = text.split('$')
-  const [start, id = '', parameters = ''] = fields
-  if (start !== '' || !FIELD_COUNTS.has(id)) throw malformedRecord('The record does not start with $riffle$.')
-  if (fields.length !== FIELD_COUNTS.get(id)) {
+  const [, id, parameters = ''] = fields
+  if (!/^\$riffle(-wrap)?(\$|$)/.test(text)) throw malformedRecord('The record does not start with $riffle$.')
+  if (fields.length !== (id === 'riffle' ? 5 : 8)) {
     throw malformedRecord('The record has the wrong number of fields. A narrow column may have cut it.')
   }
 

@@ -48,10 +48,7 @@ export function findIterations(
 }
 
 function wordAt(bytes: string, at: number): number {
-  return (
-    bytes.charCodeAt(at) |
-    (bytes.charCodeAt(at + 1) << 8) |
-    (bytes.charCodeAt(at + 2) << 16) |
-    (bytes.charCodeAt(at + 3) << 24)
-  )
+  let word = 0
+  for (let index = at; index < at + 4; index++) word = (word << 8) | bytes.charCodeAt(index)
+  return word
 }
