@@ -7,6 +7,7 @@ const FILES = [
   'failure-floor',
   'check-reports',
   'throttle-counts',
+  'throttle-limits',
   'limiter-parts',
   'throttle-released',
   'record-writer',

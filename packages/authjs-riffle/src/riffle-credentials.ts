@@ -35,8 +35,8 @@ const WHICH_CLASS =
   '@auth/express. Then pass it to riffleCredentials as an option.'
 
 /**
- * A Credentials provider for Auth.js 5 and next-auth 4 that checks its input and throttles wrong passwords. `users` is a migrator,
- * an authenticator or your own function.
+ * A Credentials provider for Auth.js 5 and next-auth 4 that checks its input and throttles wrong passwords.
+ * `users` is a migrator, an authenticator or your own function.
  *
  * @example
  * NextAuth({ providers: [riffleCredentials(users, { CredentialsSignin, profile: ({ id, email }) => ({ id, email }) })] })

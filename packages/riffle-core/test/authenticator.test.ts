@@ -182,6 +182,13 @@ describe('faults', () => {
 })
 
 describe('the failure floor', () => {
+  test('is shortened by the time of the lookup, and by no more', async () => {
+    const { users } = setUp({}, { failureFloorMs: 80 })
+    const startedAt = performance.now()
+    await users.authenticate('nobody', 'x')
+    expect(performance.now() - startedAt).toBeGreaterThan(75)
+  })
+
   test('holds a failure and its turn, but not a success', async () => {
     const hasher = cheapHasher()
     const { users } = setUp({ ann: OLD }, { hasher, failureFloorMs: 60_000 })

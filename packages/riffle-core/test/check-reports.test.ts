@@ -83,6 +83,13 @@ describe('a verdict', () => {
     },
   )
 
+  test('that no attempt claims does not reach an attempt that has seen a check', async () => {
+    const { attempt } = start('typed')
+    check('typed', false)()
+    check('unknown', true)()
+    expect(await attempt.foundWrong()).toBe(false)
+  })
+
   test('is pending until it is known', async () => {
     const [{ attempt, inside }, verdict] = [start('typed'), deferred()]
     inside(check('typed', false))

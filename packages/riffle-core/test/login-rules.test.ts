@@ -1,7 +1,9 @@
 // Rules of a login that hold whatever the store is: aborts, second looks, and what counts as a mistake of the app's.
+import { setTimeout as sleep } from 'node:timers/promises'
 import { createPasswords } from 'riffle-core'
 import { createThrottle } from 'riffle-core/throttle'
 import { describe, expect, test, vi } from 'vitest'
+import { freshCopy } from '../../../test/support/fresh-copy.js'
 import { catchWarnings, cheapHasher, deferred, expectCode, range } from '../../../test/support/helpers.js'
 import { OLD, oldScheme, otherHasher, setUp, sha256 } from './support/map-users.js'
 
@@ -209,4 +211,18 @@ test('a guess at an unknown account counts although the app throws afterwards', 
   const check = () => passwords.verify(null, 'wrong').then(() => Promise.reject('refused'))
   for (const _ of range(10)) await throttle.run({ login: 'ann', address: undefined }, check).catch(() => {})
   await expectCode(throttle.run({ login: 'ann', address: undefined }, check), 'THROTTLED')
+})
+
+test('a result that is not awaited gives a warning, and one that is awaited soon gives none', async () => {
+  const { createPasswords: create, warnings } = freshCopy('riffle-core')
+  const passwords = create({ hasher: otherHasher(), maxFailureFloorMs: 0 })
+  const record = await passwords.hash('right')
+  await passwords.verify(record, 'right')
+  const later = passwords.verify(record, 'right')
+  await sleep(20)
+  await later
+  await sleep(600)
+  expect(warnings).toEqual([])
+  void passwords.verify(record, 'right')
+  await vi.waitFor(() => expect(warnings).toMatchObject([{ code: 'RIFFLE_NOT_AWAITED' }]), 5000)
 })

@@ -1,8 +1,8 @@
 // What a scheme or another hasher is asked, and which scheme opens a wrapped record.
 import { createPasswords, createRecords, RiffleError } from 'riffle-core'
-import { withTraits } from 'riffle-shared'
+import { threadpoolSlots, withTraits } from 'riffle-shared'
 import { describe, expect, test, vi } from 'vitest'
-import { cheapHasher, expectCode } from '../../../test/support/helpers.js'
+import { cheapHasher, deferred, expectCode, range } from '../../../test/support/helpers.js'
 import { OLD, oldScheme, otherHasher, sha256 } from './support/map-users.js'
 
 const recordsOf = (...legacy) => createRecords({ hasher: cheapHasher(), legacy })
@@ -75,6 +75,27 @@ describe('a scheme', () => {
     expect(records.read(LABELLED).kind).toBe('legacy')
   })
 
+  test('that is tried last does not get a record that another scheme has refused', () => {
+    const standard = builtIn({ isDefault: true }, readsNothing)
+    const lax = {
+      ...oldScheme,
+      id: 'lax',
+      parse: ({ text }) => text.startsWith('$') && oldScheme.parse({ text: OLD }),
+    }
+    const strict = {
+      ...oldScheme,
+      id: 'strict',
+      parse: ({ text }) => text === '$x$' && refusing('Too costly.')(),
+    }
+    const records = recordsOf(strict, standard, lax)
+    expect([records.read('$x$').kind, records.read('$y$').scheme]).toEqual(['unreadable', 'lax'])
+  })
+
+  test('that reads any text is known at once to be no fallback, if its digest needs no promise', () => {
+    const shop = { ...oldScheme, parse: () => oldScheme.parse({ text: OLD }) }
+    expect(recordsOf(shop).read(`$shop$${'a'.repeat(40)}`).kind).toBe('legacy')
+  })
+
   test('that reads any text stays ahead of later schemes if the list has no default scheme', () => {
     const any = { ...oldScheme, id: 'any', parse: () => oldScheme.parse({ text: OLD }) }
     expect(recordsOf(any, oldScheme).read(OLD).scheme).toBe('any')
@@ -143,6 +164,19 @@ describe('another hasher', () => {
       return hash.mock.calls.length
     }
     expect([await decoysFor(current), await decoysFor(OLD)]).toEqual([0, 1])
+  })
+
+  test('has one queue of logins, however many times it is given', async () => {
+    const [hasher, release] = [otherHasher(), deferred()]
+    const record = await hasher.hash('right')
+    const verify = vi.spyOn(hasher, 'verify').mockReturnValue(release.promise)
+    const logins = range(threadpoolSlots() + 1).map(() =>
+      createPasswords({ hasher }).verify(record, 'right').then(Boolean),
+    )
+    await new Promise(setImmediate)
+    expect(verify.mock.calls.length).toBeLessThanOrEqual(threadpoolSlots())
+    release.resolve(true)
+    await Promise.all(logins)
   })
 
   test('needs identify', async () => {

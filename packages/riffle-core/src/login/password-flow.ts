@@ -61,7 +61,7 @@ const RELOAD_AFTER_WRITE_MS = 1000
 const CUT_RETRIES = 5
 const CUT_RETRY_MS = 100
 
-/** The one flow behind every login: check the password in a turn, make sure that the record has not changed, upgrade it. */
+/** Every login runs this flow: check the password, make sure that the record has not changed, and upgrade it. */
 export class PasswordFlow<Id> {
   readonly reader: RecordReader
   readonly records: Records
@@ -135,7 +135,7 @@ export class PasswordFlow<Id> {
     return { ok: true, upgraded: false }
   }
 
-  /** Makes the new record now, and returns its write for later. A failure of either is an event, and the login goes on. */
+  /** Makes the new record now, and returns its write for later. If either fails, the login goes on with an event. */
   async #prepareUpgrade(login: Login<Id>, reading: Readable, match: Match): Promise<Write | undefined> {
     const { id, record, swap, password, signal } = login
     if (!swap || this.#verifyOnly || signal?.aborted) return undefined
