@@ -171,6 +171,24 @@ describe('a check that never answers', () => {
     expect(await owner()).toBe(outcome)
   })
 
+  test('counts only once if it was found wrong in time and then ends', async () => {
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] })
+    onTestFinished(() => void vi.useRealTimers())
+    const { attempt, checksAllowed, passwords } = setUp()
+    const [checked, answer] = [deferred(), deferred()]
+    const slow = attempt(() =>
+      passwords
+        .verify(OLD, 'wrong')
+        .then(checked.resolve)
+        .then(() => answer.promise),
+    )
+    await checked.promise
+    await vi.advanceTimersByTimeAsync(60_000)
+    answer.resolve(false)
+    await slow
+    expect(await checksAllowed(() => false)).toBe(9)
+  })
+
   test('counts after that minute if the password was found wrong', async () => {
     const { finish, owner } = await stuck(({ passwords }) => passwords.verify(OLD, 'wrong'))
     expect(await owner()).toBe('THROTTLED')

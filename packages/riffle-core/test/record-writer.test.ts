@@ -41,6 +41,8 @@ describe('a swap', () => {
     ['written', { answers: [true, false], reads: [UNSEEN], checksWidth: true }],
     ['changed', { answers: [true, false, true, false], reads: [UNSEEN] }],
     ['written', { reads: [UNSEEN], isConditional: false }],
+    ['written', { reads: [DOWN, NEW], isConditional: false }],
+    ['written', { answers: [undefined, true], reads: [UNSEEN] }],
     [/could not be read back: down/, { reads: [DOWN], isConditional: false }],
     [/something other/, { answers: [undefined], reads: ['other'] }],
     [/cut a new record.*was put back.*Remove the trigger/, { reads: [CUT, OLD], checksWidth: true }],
@@ -49,9 +51,21 @@ describe('a swap', () => {
     expect(await writerWith(storage).swap()).toMatch(outcome)
   })
 
+  test('that the store took, and that left an unreadable value, is damage even after good writes', async () => {
+    const writer = writerWith({ reads: [NEW, 'other'] })
+    expect([await writer.swap(), await writer.swap()]).toEqual([
+      'written',
+      expect.stringContaining('something other'),
+    ])
+  })
+
   test('that the store refused is read back once, even beside one that it took', async () => {
     const refused = writerWith({ answers: [false], reads: [OLD] })
-    expect([await refused.swap(), refused.searches().length]).toEqual(['unchanged', 1])
+    expect([await refused.swap(), refused.searches().length, refused.swaps().length]).toEqual([
+      'unchanged',
+      1,
+      1,
+    ])
     const mixed = writerWith({ answers: [true, false], reads: [NEW, OLD] })
     expect([await mixed.swapTwo(), mixed.searches().length]).toEqual([['written', 'unchanged'], 1])
   })

@@ -97,6 +97,14 @@ describe('a full memory', () => {
     expect(entries).toEqual([undefined, undefined, { value: 2, msLeft: 500_000 }])
   })
 
+  test('shares counts, and does not grow', async () => {
+    const counts = fullCounts()
+    const values = new Set()
+    // Among this many keys, about fifty pairs share a slot.
+    for (const n of range(10_000)) values.add((await counts.add(`key ${n}`, 1)).value)
+    expect(values).toContain(2)
+  })
+
   test('is exact again once its counts have expired', async () => {
     const counts = Object.assign(fullCounts(), { exactCounts: 5000 })
     for (const n of range(5000)) await counts.add(`old ${n}`, 1)
