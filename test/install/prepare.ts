@@ -1,6 +1,6 @@
 // Runs once before the install check: packs the tarballs and sets out the tools, outside the repository.
 import { execSync } from 'node:child_process'
-import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { ROOT } from '../support/processes.js'
@@ -16,9 +16,6 @@ const COMMANDS = {
   // Yarn 4 takes each YARN_ variable for a setting of its own, and stops at one that it does not know.
   yarn4: `env -u YARN_REGISTRY YARN_NPM_REGISTRY_SERVER="$YARN_REGISTRY" YARN_UNSAFE_HTTP_WHITELIST=127.0.0.1 \\
     YARN_ENABLE_TELEMETRY=0 YARN_GLOBAL_FOLDER="$XDG_DATA_HOME/yarn4" node ${tool('@yarnpkg/cli-dist/bin/yarn.js')}`,
-  node22: tool('node22/bin/node'),
-  node24: tool('node24/bin/node'),
-  node26: tool('node26/bin/node'),
   tsc4: `node ${tool('typescript4/bin/tsc')}`,
   bun: tool('@oven/bun-linux-x64/bin/bun'),
   deno: tool('@deno/linux-x64-glibc/deno'),
@@ -32,6 +29,11 @@ export default function prepare({ provide }) {
   run(`node '${join(ROOT, 'scripts/ensure-installed.mjs')}' --ignore-scripts --no-bin-links`, TOOLS)
   for (const [name, command] of Object.entries(COMMANDS)) {
     writeFileSync(join(outside, 'bin', name), `#!/bin/sh\nexec ${command} "$@"\n`, { mode: 0o755 })
+  }
+  for (const version of [22, 24, 26]) {
+    const folder = join(outside, `node${version}`)
+    run(`scripts/conda-install.sh '${folder}' nodejs=${version}`)
+    symlinkSync(join(folder, 'bin/node'), join(outside, 'bin', `node${version}`))
   }
 
   // tarballs.test.ts checks that this old tarball is gone.
