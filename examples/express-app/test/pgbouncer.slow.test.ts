@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
-import { findProgram, pgBouncerFor } from '../../../packages/riffle-core/test/support/servers.js'
 import { connect, emptyDatabase, isAvailable, run } from '../../../test/support/databases.js'
 import { range } from '../../../test/support/helpers.js'
+import { findProgram, pgBouncerFor } from '../../../test/support/servers.js'
 import { NEW_PASSWORD, startExample } from './support/example.js'
 
 const LOCKS = `

@@ -21,8 +21,14 @@ import { emptyDatabase, isAvailable } from '../../../test/support/databases.js'
 import { deferred, expectCode, range } from '../../../test/support/helpers.js'
 import { snippetFolder } from '../../../test/support/manual.js'
 import { runNode } from '../../../test/support/processes.js'
+import {
+  dynamoClient,
+  findProgram,
+  memcachedServer,
+  pgBouncerFor,
+  redisServer,
+} from '../../../test/support/servers.js'
 import { attemptsOn, guessesLeft, inOrder, SQL_OPTIONS, stopTheWaitClock, TABLE } from './support/limiters.js'
-import { dynamoClient, findProgram, memcachedServer, pgBouncerFor, redisServer } from './support/servers.js'
 
 const ANN = { login: 'ann', address: '192.0.2.1' }
 const DAY = 24 * 60 * 60

@@ -1,8 +1,11 @@
+import { once } from 'node:events'
 import { join } from 'node:path'
+import { inspect } from 'node:util'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { isAvailable } from '../../support/databases.js'
 import { readPage } from '../../support/manual.js'
 import { runNode, scratchFolder } from '../../support/processes.js'
+import { findProgram, mongoDatabase } from '../../support/servers.js'
 import {
   ANN,
   BOB,
@@ -14,7 +17,6 @@ import {
   usersTable,
   WRAPPED,
 } from './support/accounts.js'
-import { serveMongoStandIn } from './support/mongo-stand-in.js'
 import { buildApp, cheapPasswords, compile, INTEGRATION, layOutApp, section } from './support/recipe.js'
 
 const writeMysql = (code) => code.replaceAll('Postgres', 'Mysql')
@@ -68,26 +70,58 @@ describe.each(RECIPES)('$orm on $kind', ({ kind, orm, app, hasHook, change = (co
   })
 })
 
-test('Mongoose and its driver upgrade a bcrypt document and run the jobs, on a stand-in server', async () => {
-  const documents = await serveMongoStandIn(
-    [ANN, BOB].map(({ email }) => ({ email, password: bcryptOf(PASSWORD) })),
-  )
-  const collection = {
-    recordOf: (id) => documents[id - 1].password,
-    setRecord: (id, password) => Object.assign(documents[id - 1], { password }),
+describe.runIf(findProgram('mongod'))('Mongoose on MongoDB', () => {
+  /** A collection in which Ann, as 1, and Bob, as 2, have bcrypt records. */
+  async function mongooseApp() {
+    vi.stubEnv('DATABASE_URL', await mongoDatabase())
+    const load = await buildApp(['hook', 'mongoose'], section('orms', 'Mongoose'))
+    const { User, close, saveThroughModel } = await load('db')
+    onTestFinished(close)
+    const { collection } = User
+    const { insertedIds } = await collection.insertMany(
+      [ANN, BOB].map(({ email }) => ({ email, password: bcryptOf(PASSWORD) })),
+    )
+    const idOf = (number) => insertedIds[number - 1]
+    const records = {
+      recordOf: async (number) => (await collection.findOne({ _id: idOf(number) })).password,
+      setRecord: (number, password) => collection.updateOne({ _id: idOf(number) }, { $set: { password } }),
+    }
+    return { load, User, records, idOf, saveThroughModel }
   }
-  const load = await buildApp(['hook', 'mongoose'], section('orms', 'Mongoose'))
-  const { close, saveThroughModel } = await load('db')
-  onTestFinished(close)
 
-  await expectLoginRecipe(load, collection)
-  await expectJobsRecipe(load, collection)
-  const { users } = await load('jobs')
-  const user = { id: documents[0]._id, email: ANN.email }
-  expect(await users.authenticate(ANN.email, PASSWORD)).toEqual({ ok: true, user, upgraded: true })
+  test('upgrades a bcrypt document, and the jobs run beside it', async () => {
+    const { load, records, idOf, saveThroughModel } = await mongooseApp()
+    await expectLoginRecipe(load, records)
+    await expectJobsRecipe(load, records)
+    const { users } = await load('jobs')
+    const user = { id: idOf(1), email: ANN.email }
+    expect(await users.authenticate(ANN.email, PASSWORD)).toEqual({ ok: true, user, upgraded: true })
 
-  await saveThroughModel(BOB.email, collection.recordOf(2))
-  expect(await (await load('login')).logIn(BOB.email, PASSWORD)).toBeNull()
+    // The setter that the recipe went around is real, and does ruin a record.
+    await saveThroughModel(BOB.email, await records.recordOf(2))
+    expect(await (await load('login')).logIn(BOB.email, PASSWORD)).toBeNull()
+  })
+
+  test('a validator that refuses a new record loses no account, and its error brings no hash along', async () => {
+    const { load, User, records } = await mongooseApp()
+    const validator = { $jsonSchema: { properties: { password: { maxLength: 60 } } } }
+    await User.db.db.command({ collMod: User.collection.name, validator })
+    const asLogged = (value) => inspect(value, { depth: null })
+    // MongoDB's own error quotes the value that it refused.
+    const refused = `$riffle$${'x'.repeat(60)}`
+    expect(asLogged(await records.setRecord(1, refused).catch((error) => error))).toContain(refused)
+
+    const before = [await records.recordOf(1), await records.recordOf(2)]
+    const { users } = await load('jobs')
+    const warned = once(process, 'warning')
+    expect(await users.authenticate(ANN.email, PASSWORD)).toMatchObject({ ok: true, upgraded: false })
+    const [warning] = await warned
+    expect(warning.message).toContain('Document failed validation')
+    const report = await users.wrap({ probe: { login: ANN.email, password: PASSWORD } })
+    expect(report).toMatchObject({ written: 0, failed: [{ code: 'ERR_RIFFLE_STORE_FAILED', count: 2 }] })
+    expect(asLogged([warning, report])).not.toMatch(/\$riffle|\$2b\$/)
+    expect([await records.recordOf(1), await records.recordOf(2)]).toEqual(before)
+  })
 })
 
 test('a store on LMDB upgrades, lets a racing password change win, and wraps', async () => {

@@ -6,7 +6,7 @@ import { delimiter, join } from 'node:path'
 import { DynamoDB, waitUntilTableExists } from '@aws-sdk/client-dynamodb'
 import dynalite from 'dynalite'
 import { onTestFinished, vi } from 'vitest'
-import { scratchFolder, start } from '../../../../test/support/processes.js'
+import { scratchFolder, start } from './processes.js'
 
 const HOST = '127.0.0.1'
 // Memcached and PgBouncer refuse to run as root.
@@ -66,6 +66,21 @@ export async function redisServer() {
 export async function memcachedServer() {
   const port = await freePort()
   return serverOn(port, 'memcached', ['-l', HOST, '-p', `${port}`, ...AS_NOBODY])
+}
+
+/** Returns the URL of an empty database. */
+export async function mongoDatabase() {
+  const port = await freePort()
+  await serverOn(port, 'mongod', [
+    '--bind_ip',
+    HOST,
+    '--port',
+    `${port}`,
+    '--nounixsocket',
+    '--dbpath',
+    scratchFolder(),
+  ])
+  return `mongodb://${HOST}:${port}/app`
 }
 
 /** Puts PgBouncer in transaction mode in front of a database, and returns the URL that goes through it. */
