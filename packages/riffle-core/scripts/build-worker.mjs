@@ -49,6 +49,8 @@ const { outputFiles } = await build({
   platform: 'node',
   format: 'cjs',
   define: { KERNEL_BASE64: JSON.stringify(kernel.toString('base64')) },
+  // The shared helper that reads import.meta is not part of this bundle, but esbuild warns before it drops it.
+  logOverride: { 'empty-import-meta': 'silent' },
   write: false,
 })
 writeFileSync(
