@@ -88,6 +88,22 @@ describe('a check that throws', () => {
     },
   )
 
+  test('because the client hung up counts, although a right password was checked in no context', async () => {
+    const { attempt, passwords } = setUp()
+    const driver = newDriver()
+    const outcomes = []
+    for (const _ of range(11)) {
+      const client = new AbortController()
+      const hangUp = async () => {
+        await driver(() => passwords.verify(OLD, 'right'))
+        client.abort('hung up')
+        client.signal.throwIfAborted()
+      }
+      outcomes.push(await attempt(hangUp, { password: 'guess', signal: client.signal }))
+    }
+    expect(outcomes.slice(-2)).toEqual(['hung up', 'THROTTLED'])
+  })
+
   test('in the context of another attempt with the same password still counts', async () => {
     const { attempt, checksAllowed, throwAfter } = setUp()
     const [made, release] = [deferred(), deferred()]

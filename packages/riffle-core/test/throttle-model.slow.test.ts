@@ -99,13 +99,18 @@ class Model {
     return attempt
   }
 
-  /** A real check. It is heard by its own attempt, by the owner of its context, and by all with its password. */
+  /**
+   * A real check. It is heard by the owner of its context, and by all attempts with its password. In a context that
+   * does not fit, it could be the altered password of any attempt, so a wrong one makes every attempt a suspect.
+   */
   async checkPassword(attempt, isRight) {
     const other = this.those(true).find((each) => each !== attempt)
     const owner = { own: attempt, lost: undefined, "another's": other }[attempt.context]
     const record = isRight ? await hasher.hash(attempt.password) : null
     const listeners = this.those(true).filter((each) => each === owner || each.password === attempt.password)
     for (const each of listeners) each.heardWrong ||= !isRight
+    if (!isRight && owner?.password !== attempt.password)
+      for (const each of this.those(true)) each.isSuspect = true
     expect(await (owner?.inContext ?? inNoContext)(() => passwords.verify(record, attempt.password))).toBe(
       isRight,
     )
@@ -115,8 +120,8 @@ class Model {
   async finish(attempt) {
     const { end, counts, pair, verdict } = attempt
     if (THROWS.includes(end)) await this.checkPassword(attempt, end.startsWith('right'))
-    // A client that hangs up counts as wrong, unless the checks that it heard of were all right.
-    const throwsWrong = attempt.heardWrong ?? end === 'hang up'
+    // A suspect, or a client that hangs up, counts as wrong unless the checks that it heard of were all right.
+    const throwsWrong = attempt.heardWrong ?? (attempt.isSuspect || end === 'hang up')
     for (const count of counts) {
       count.running--
       if (end === 'wrong' || (end !== 'right' && throwsWrong)) count.wrong++

@@ -118,12 +118,13 @@ export class RunningAttempt {
     return this.#logs.some(({ running }) => running > 0)
   }
 
-  /** Waits for the checks that have begun, and says whether any found a wrong password. Undefined if no check ran. */
+  /** Waits for the checks that have begun, and says whether any found a wrong password. Undefined if none can tell. */
   async foundWrong(): Promise<boolean | undefined> {
     const checked = this.#logs.filter(({ lastCheck }) => lastCheck > this.#checksBefore)
-    if (checked.length === 0) return undefined
     await Promise.all(checked.map(({ ended }) => ended))
-    return checked.some(({ lastWrongCheck }) => lastWrongCheck > this.#checksBefore)
+    if (checked.some(({ lastWrongCheck }) => lastWrongCheck > this.#checksBefore)) return true
+    // An unclaimed check may belong to anyone. So it can count against this attempt, but it cannot clear it.
+    return checked.some((log) => log !== this.#registry.unclaimed) ? false : undefined
   }
 
   /**
