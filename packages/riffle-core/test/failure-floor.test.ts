@@ -4,6 +4,7 @@ import { FailureFloor } from '../build/login/failure-floor.js'
 
 let floor = null
 let now = 0
+const newFloor = (minMs, maxMs) => new FailureFloor(minMs, maxMs, { now: () => now })
 const span = (ms) => {
   now += ms
   return { startedAt: now - ms, endedAt: now }
@@ -17,8 +18,8 @@ const ordinaryLogins = (count) => {
 }
 
 beforeEach(() => {
-  floor = new FailureFloor(50, 1000)
-  now = performance.now()
+  floor = newFloor(50, 1000)
+  now = 0
 })
 
 test('it keeps to its minimum and its cap', () => {
@@ -38,7 +39,7 @@ test('it is the slowest check or a hash, and not the two together', () => {
 })
 
 test('where the cap is below a hash, a decoy levels what the floor cannot', () => {
-  floor = new FailureFloor(0, 0)
+  floor = newFloor(0, 0)
   floor.addDecoy(span(100))
   expect([floor.needsDecoy(60), floor.needsDecoy(300)]).toEqual([true, false])
 })
@@ -96,7 +97,7 @@ test('when it knows too many kinds, it forgets the fastest and keeps the slowest
 
 test('it keeps 256 kinds, and forgets the fastest for the next', () => {
   const hasFastest = (others) => {
-    floor = new FailureFloor(0, 1000)
+    floor = newFloor(0, 1000)
     for (const record of 'ab') floor.addCheck('fastest', record, span(100))
     for (const n of range(others)) floor.addCheck(`kind ${n}`, 'a', span(200))
     // The other kinds have one record each, so they no longer count after this.
