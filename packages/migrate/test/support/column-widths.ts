@@ -62,7 +62,9 @@ export function testColumnWidths(kind) {
   })
 
   if (kind === 'mysql') {
-    const definition = async (db) => Object.values((await run(db, 'show create table users')).rows[0])[1]
+    // When MySQL alters a table, it changes the character set that it shows before each text in a CHECK.
+    const definition = async (db) =>
+      Object.values((await run(db, 'show create table users')).rows[0])[1].replace(/_utf8mb[34]'/g, `'`)
 
     test.for(MYSQL_COLUMNS)('of %s only the width changes', async ([hash, width, wider]) => {
       const table = await usersTable(kind, bcryptRows(1), { hash })
