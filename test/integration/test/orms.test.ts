@@ -1,8 +1,8 @@
-import { once } from 'node:events'
 import { join } from 'node:path'
 import { inspect } from 'node:util'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { isAvailable } from '../../support/databases.js'
+import { catchWarnings, expectNoSecrets } from '../../support/helpers.js'
 import { readPage } from '../../support/manual.js'
 import { runNode, scratchFolder } from '../../support/processes.js'
 import { findProgram, mongoDatabase } from '../../support/servers.js'
@@ -71,7 +71,7 @@ describe.each(RECIPES)('$orm on $kind', ({ kind, orm, app, hasHook, change = (co
 })
 
 describe.runIf(findProgram('mongod'))('Mongoose on MongoDB', () => {
-  /** A collection in which Ann, as 1, and Bob, as 2, have bcrypt records. */
+  /** Ann and Bob start with bcrypt records. The shared checks call Ann user 1 and Bob user 2, as in the SQL tables. */
   async function mongooseApp() {
     vi.stubEnv('DATABASE_URL', await mongoDatabase())
     const load = await buildApp(['hook', 'mongoose'], section('orms', 'Mongoose'))
@@ -106,20 +106,19 @@ describe.runIf(findProgram('mongod'))('Mongoose on MongoDB', () => {
     const { load, User, records } = await mongooseApp()
     const validator = { $jsonSchema: { properties: { password: { maxLength: 60 } } } }
     await User.db.db.command({ collMod: User.collection.name, validator })
-    const asLogged = (value) => inspect(value, { depth: null })
     // MongoDB's own error quotes the value that it refused.
     const refused = `$riffle$${'x'.repeat(60)}`
-    expect(asLogged(await records.setRecord(1, refused).catch((error) => error))).toContain(refused)
+    const mongoError = await records.setRecord(1, refused).catch((error) => error)
+    expect(inspect(mongoError, { depth: null })).toContain(refused)
 
     const before = [await records.recordOf(1), await records.recordOf(2)]
     const { users } = await load('jobs')
-    const warned = once(process, 'warning')
+    const warnings = catchWarnings()
     expect(await users.authenticate(ANN.email, PASSWORD)).toMatchObject({ ok: true, upgraded: false })
-    const [warning] = await warned
-    expect(warning.message).toContain('Document failed validation')
+    expect(warnings()[0].message).toContain('Document failed validation')
     const report = await users.wrap({ probe: { login: ANN.email, password: PASSWORD } })
     expect(report).toMatchObject({ written: 0, failed: [{ code: 'ERR_RIFFLE_STORE_FAILED', count: 2 }] })
-    expect(asLogged([warning, report])).not.toMatch(/\$riffle|\$2b\$/)
+    expectNoSecrets([warnings(), report], '$riffle', '$2b$')
     expect([await records.recordOf(1), await records.recordOf(2)]).toEqual(before)
   })
 })
