@@ -49,7 +49,7 @@ const { outputFiles } = await build({
   platform: 'node',
   format: 'cjs',
   define: { KERNEL_BASE64: JSON.stringify(kernel.toString('base64')) },
-  // The shared helper that reads import.meta is not part of this bundle, but esbuild warns before it drops it.
+  // esbuild warns about import.meta in riffle-shared's find-package.ts. The worker does not use that code.
   logOverride: { 'empty-import-meta': 'silent' },
   write: false,
 })

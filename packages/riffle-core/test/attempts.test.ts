@@ -88,7 +88,7 @@ describe('a check that throws', () => {
     },
   )
 
-  test('because the client hung up counts, although a right password was checked in no context', async () => {
+  test("when the client hangs up is counted, even if someone else's password was right", async () => {
     const { attempt, passwords } = setUp()
     const driver = newDriver()
     const outcomes = []

@@ -100,8 +100,9 @@ class Model {
   }
 
   /**
-   * A real check. It is heard by the owner of its context, and by all attempts with its password. In a context that
-   * does not fit, it could be the altered password of any attempt, so a wrong one makes every attempt a suspect.
+   * Runs a real check. Its result reaches the attempt whose async context it runs in, and all attempts with the same
+   * password. If the context is lost, or belongs to an attempt with another password, the throttle cannot tell whose
+   * check this is, because the app may have altered the password. A wrong password then makes every attempt a suspect.
    */
   async checkPassword(attempt, isRight) {
     const other = this.those(true).find((each) => each !== attempt)
@@ -120,7 +121,8 @@ class Model {
   async finish(attempt) {
     const { end, counts, pair, verdict } = attempt
     if (THROWS.includes(end)) await this.checkPassword(attempt, end.startsWith('right'))
-    // A suspect, or a client that hangs up, counts as wrong unless the checks that it heard of were all right.
+    // An attempt that throws is judged by the results that reached it. If no result did, it counts as wrong when it
+    // is a suspect or when its client hung up.
     const throwsWrong = attempt.heardWrong ?? (attempt.isSuspect || end === 'hang up')
     for (const count of counts) {
       count.running--

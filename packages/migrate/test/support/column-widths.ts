@@ -62,7 +62,7 @@ export function testColumnWidths(kind) {
   })
 
   if (kind === 'mysql') {
-    // When MySQL alters a table, it changes the character set that it shows before each text in a CHECK.
+    // MySQL shows a string in a CHECK with its character set, as in _utf8mb4''. An ALTER TABLE can change that label.
     const definition = async (db) =>
       Object.values((await run(db, 'show create table users')).rows[0])[1].replace(/_utf8mb[34]'/g, `'`)
 

@@ -118,12 +118,15 @@ export class RunningAttempt {
     return this.#logs.some(({ running }) => running > 0)
   }
 
-  /** Waits for the checks that have begun, and says whether any found a wrong password. Undefined if none can tell. */
+  /**
+   * Waits for the checks that have begun. Returns true if any of them found a wrong password, and false if this
+   * attempt's password was found right. Returns undefined if no check is known to have tested this attempt's password.
+   */
   async foundWrong(): Promise<boolean | undefined> {
     const checked = this.#logs.filter(({ lastCheck }) => lastCheck > this.#checksBefore)
     await Promise.all(checked.map(({ ended }) => ended))
     if (checked.some(({ lastWrongCheck }) => lastWrongCheck > this.#checksBefore)) return true
-    // An unclaimed check may belong to anyone. So it can count against this attempt, but it cannot clear it.
+    // An unclaimed check may belong to anyone. So if it found a right password, that says nothing about this attempt.
     return checked.some((log) => log !== this.#registry.unclaimed) ? false : undefined
   }
 

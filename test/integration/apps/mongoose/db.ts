@@ -9,5 +9,5 @@ export const User = mongoose.model('User', schema)
 await mongoose.connect(process.env.DATABASE_URL ?? '', { autoCreate: false, autoIndex: false })
 
 export const saveThroughModel = (email: string, password: string) => User.updateOne({ email }, { password })
-// Mongoose remembers a model by its name, and the next test loads this file again.
+// Mongoose refuses a second model named User, and the next test loads this file again. So the model is deleted.
 export const close = () => mongoose.deleteModel('User').disconnect()
